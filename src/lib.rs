@@ -1,4 +1,5 @@
-//! The compiled core of `ranktests`. It knows nothing of labels, files or statistics.
+//! The compiled core of `ranktests`. It holds every loop over ideals, permutations, rows and cells.
+//! Labels, paths, options and messages are left to Python.
 //!
 //! The table in `docs/architecture.md` lists the modules in the order of their imports. The Python
 //! bindings are behind the `python` feature, so `cargo test` needs no interpreter.
@@ -8,16 +9,17 @@ pub mod classes;
 pub mod control;
 pub mod count;
 pub mod error;
+pub mod factorials;
 pub mod geometry;
-pub mod lattice;
-pub mod modules;
+pub mod nulls;
 pub mod poset;
 #[cfg(feature = "python")]
 mod python;
-pub mod random;
 pub mod residues;
+pub mod rhythm;
+pub mod sampling;
 pub mod series;
-pub mod table;
+pub mod text;
 
 pub use control::Control;
 pub use error::{Error, Result};

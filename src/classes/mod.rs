@@ -3,18 +3,18 @@
 //! A permutation is given by its descent vector: the positions from the largest value down.
 
 mod canonical;
+mod class_table;
 mod families;
 mod semigraphoid;
 mod sizes;
-mod table;
 mod tiling;
 mod walk;
 
 pub use canonical::canonical_labels;
+pub use class_table::ClassTable;
 pub use families::{SetFamily, SetFunction};
 pub use semigraphoid::{MAX_LISTED, MAX_POSITIONS, Semigraphoid, Statement};
 pub use sizes::{class_sizes, count_classes_of, largest_class};
-pub use table::Table;
 pub use tiling::{Defect, Tiling};
 pub use walk::{Class, Walk};
 

@@ -61,7 +61,8 @@ impl Sweep {
                     cells += cells / extents[right];
                     extents[right] += 1.0;
                     estimate.states += cells;
-                    estimate.bytes = estimate.bytes.max(2.0 * cells * Table::CELL_BYTES as f64);
+                    estimate.bytes =
+                        estimate.bytes.max(2.0 * cells * Coefficients::CELL_BYTES as f64);
                 }
             }
             events.push(Event::Close(members[group]));
@@ -79,7 +80,7 @@ impl Sweep {
             let m = field.with(vectors);
             m.reciprocals[1..].iter().map(|&reciprocal| m.sub(reciprocal, field.one())).collect()
         });
-        let (mut table, mut spare) = (Table::new(control)?, Table::new(control)?);
+        let (mut table, mut spare) = (Coefficients::new(control)?, Coefficients::new(control)?);
         table.values.push(field.one());
         table.taken.push(0);
         // The group that closes next has the outermost axis.
@@ -124,14 +125,14 @@ fn intervals(poset: &Poset) -> Option<Vec<(usize, usize)>> {
     Some(ends.into_iter().map(|(left, right)| (left, right.min(group))).collect())
 }
 
-struct Table<'a> {
+struct Coefficients<'a> {
     values: Vec<Lanes>,
     /// The open elements that have taken −s. With the closed ones, that is the degree.
     taken: Vec<u16>,
     memory: Reservation<'a>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> Coefficients<'a> {
     const CELL_BYTES: usize = size_of::<Lanes>() + size_of::<u16>();
 
     fn new(control: &'a Control) -> Result<Self> {
@@ -145,7 +146,7 @@ impl<'a> Table<'a> {
     /// together span `span` cells.
     fn open(
         &mut self,
-        old: &Table,
+        old: &Coefficients,
         (stride, span): (usize, usize),
         factors: &[Lanes],
         field: &Field,

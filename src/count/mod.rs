@@ -7,13 +7,14 @@
 
 mod bound;
 pub mod elimination;
-mod factorials;
 pub mod folding;
+pub mod formulas;
 pub mod intervals;
 pub mod levels;
 mod masks;
 pub mod part;
 pub mod polynomial;
+pub mod probabilities;
 pub mod recursion;
 pub mod search;
 pub mod small;
@@ -24,9 +25,9 @@ mod tests;
 
 use num_bigint::BigUint;
 
-use self::factorials::{Factorials, product};
 use self::part::Part;
-use crate::modules::{Decomposition, Module};
+use crate::factorials::{Factorials, product};
+use crate::poset::modules::{Decomposition, Module};
 use crate::residues::{self, Instructions, Lanes};
 use crate::{Control, Error, Poset, Result};
 
@@ -111,8 +112,8 @@ impl Plan {
             }
         }
         if matches!(method, Method::Auto | Method::Hooks) {
-            if let Some(hooks) = Factorials::hook_formula(poset) {
-                return done(Method::Hooks, hooks.factors());
+            if let Some(hooks) = formulas::forest::hook_formula(poset) {
+                return done(Method::Hooks, vec![hooks.value()]);
             } else if method == Method::Hooks {
                 return Err(method.refusal("a rooted forest"));
             }
@@ -167,7 +168,7 @@ impl Plan {
                 (None, _) => parts.push(Part::new(&part, method, control)?),
             }
         }
-        known.extend(shuffles.factors());
+        known.push(shuffles.value());
         Ok(Self { shortcut: Method::Modules, known, parts })
     }
 

@@ -1,6 +1,8 @@
 //! Finite posets on `0..n`, stored as their cover relations.
 
 mod chains;
+pub mod lattice;
+pub mod modules;
 mod reduction;
 
 use fixedbitset::FixedBitSet;

@@ -1,4 +1,4 @@
-//! Bindings of [`crate::lattice`]. Labels are attached here, so that Python needs no loop.
+//! Bindings of [`crate::poset::lattice`]. Labels are attached here, so that Python needs no loop.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -10,7 +10,7 @@ use pyo3::types::{PyFrozenSet, PyTuple};
 
 use super::job::run;
 use super::posets::Order;
-use crate::lattice::{Extensions, Lattice};
+use crate::poset::lattice::{Extensions, Lattice};
 
 /// The ideals of an order, numbered by increasing size.
 #[pyclass(frozen, module = "ranktests._core.lattice")]

@@ -5,31 +5,36 @@ mod job;
 use pyo3::prelude::*;
 
 mod classes;
+mod counting;
 mod geometry;
 mod lattice;
+mod output;
 mod posets;
-mod random;
+mod probabilities;
+mod rhythm;
+mod sampling;
 mod series;
-mod table;
+mod text;
 
 #[pymodule]
 mod _core {
-    use super::{Bound, PyAnyMethods, PyModule, PyModuleMethods, PyResult};
+    use pyo3::prelude::*;
 
     #[pymodule_export]
     use super::{
-        classes::classes, geometry::geometry, lattice::lattice, posets::posets, random::random,
-        series::series, table::table,
+        classes::classes, counting::counting, geometry::geometry, lattice::lattice, output::output,
+        posets::posets, probabilities::probabilities, rhythm::rhythm, sampling::sampling,
+        series::series, text::text,
     };
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
-        module.add("__version__", env!("CARGO_PKG_VERSION"))?;
         // Python finds the submodules of an extension only if they are registered.
         let registry = module.py().import("sys")?.getattr("modules")?;
-        for name in ["classes", "geometry", "lattice", "posets", "random", "series", "table"] {
-            registry.set_item(format!("ranktests._core.{name}"), module.getattr(name)?)?;
+        for name in module.index()? {
+            let submodule = module.getattr(name.extract::<String>()?)?;
+            registry.set_item(format!("ranktests._core.{name}"), submodule)?;
         }
-        Ok(())
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
     }
 }

@@ -10,8 +10,9 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::job::run;
+use crate::series::tubings::{graph, subsets, trees};
 use crate::series::updown::{halves, tail};
-use crate::series::{self as core, graph, rows, subsets, table, trees};
+use crate::series::{self as core, rows, size_table};
 use crate::{Error, Result};
 
 type Job<'py> = Bound<'py, PyAny>;
@@ -26,14 +27,14 @@ fn zeros<'py, T: Element, D: numpy::ndarray::Dimension>(
     Ok(py.import("numpy")?.call_method1("zeros", (shape, numpy::dtype::<T>(py)))?.cast_into()?)
 }
 
-fn with_table(view: ArrayView2<f64>, work: impl FnOnce(&rows::Table) -> Result<()>) -> Result<()> {
+fn with_table(view: ArrayView2<f64>, work: impl FnOnce(&rows::Rows) -> Result<()>) -> Result<()> {
     let (rows, columns) = view.dim();
     let packed = view.as_slice();
     let copy_row = |row: usize, out: &mut [f64]| match packed {
         Some(values) => out.copy_from_slice(&values[row * columns..][..columns]),
         None => ArrayViewMut1::from(out).assign(&view.row(row)),
     };
-    work(&rows::Table { rows, columns, copy_row: &copy_row })
+    work(&rows::Rows { rows, columns, copy_row: &copy_row })
 }
 
 /// A graph on `0..n`.
@@ -137,7 +138,7 @@ impl Shape {
 
 /// An exact null distribution.
 #[pyclass(frozen, module = "ranktests._core.series")]
-pub struct SizeTable(table::SizeTable);
+pub struct SizeTable(size_table::SizeTable);
 
 #[pymethods]
 impl SizeTable {

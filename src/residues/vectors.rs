@@ -31,8 +31,6 @@ pub enum Instructions {
     Portable(Portable),
     #[cfg(target_arch = "x86_64")]
     Avx2(pulp::x86::V3),
-    #[cfg(target_arch = "x86_64")]
-    Avx512(super::x86::Avx512),
 }
 
 impl Instructions {
@@ -42,8 +40,6 @@ impl Instructions {
             Some(Self::Portable(Portable)),
             #[cfg(target_arch = "x86_64")]
             pulp::x86::V3::try_new().map(Self::Avx2),
-            #[cfg(target_arch = "x86_64")]
-            super::x86::Avx512::try_new().map(Self::Avx512),
         ];
         sets.into_iter().flatten()
     }
@@ -63,11 +59,6 @@ macro_rules! vectorised {
             Instructions::Portable($vectors) => $vectors.enable(|| $body),
             #[cfg(target_arch = "x86_64")]
             Instructions::Avx2($vectors) => $vectors.enable(
-                #[inline(always)]
-                || $body,
-            ),
-            #[cfg(target_arch = "x86_64")]
-            Instructions::Avx512($vectors) => $vectors.enable(
                 #[inline(always)]
                 || $body,
             ),

@@ -4,12 +4,13 @@ use std::f64::consts::LN_2;
 
 use num_bigint::BigUint;
 
-use super::hooks::{HookFormula, MAX_SMALL, small_size};
-use super::line::Line;
+use super::shape::Shape;
+use super::ties::{Ties, sorted_positions};
+use super::tubings::{line::Line, two_sided};
 use super::updown::halves::Halves;
 use super::updown::{Search, typical_log_size};
 use super::vector::wide;
-use super::{Shape, Ties, sorted_positions, two_sided};
+use crate::factorials::{Factorials, MAX_SMALL, small_hook_formula};
 use crate::{Control, Result};
 
 /// A thread takes about this many values at a time.
@@ -18,13 +19,13 @@ const CHUNK_VALUES: usize = 1 << 16;
 const MANY_ROWS: usize = 1 << 11;
 
 /// A table that can copy out one of its rows.
-pub struct Table<'a> {
+pub struct Rows<'a> {
     pub rows: usize,
     pub columns: usize,
     pub copy_row: &'a (dyn Fn(usize, &mut [f64]) + Sync),
 }
 
-impl Table<'_> {
+impl Rows<'_> {
     fn chunk_rows(&self, control: &Control) -> usize {
         let fair_share = if self.rows < 64 { 64 } else { self.rows / (8 * control.threads()) };
         (CHUNK_VALUES / self.columns.max(1)).min(fair_share).max(1)
@@ -39,7 +40,7 @@ pub struct Output<'a> {
     pub ties: &'a mut [u8],
 }
 
-pub fn measure(shape: &Shape, table: &Table, output: Output, control: &Control) -> Result<()> {
+pub fn measure(shape: &Shape, table: &Rows, output: Output, control: &Control) -> Result<()> {
     let (n, width, chunk) = (table.columns, shape.limbs(table.columns), table.chunk_rows(control));
     let many_patterns = matches!(shape, Shape::UpDown) && table.rows >= MANY_ROWS;
     let halves = many_patterns.then(|| Halves::new(n)).flatten();
@@ -78,7 +79,7 @@ pub fn measure(shape: &Shape, table: &Table, output: Output, control: &Control) 
 }
 
 /// The log class sizes of uniform permutations, without the cost of exact integers.
-pub fn log_sizes(shape: &Shape, table: &Table, out: &mut [f64], control: &Control) -> Result<()> {
+pub fn log_sizes(shape: &Shape, table: &Rows, out: &mut [f64], control: &Control) -> Result<()> {
     let (n, chunk) = (table.columns, table.chunk_rows(control));
     control.map_items(out.chunks_mut(chunk).enumerate(), |(index, out)| {
         let (mut worker, mut row) = (Worker::new(shape, n), vec![0.0; n]);
@@ -132,7 +133,6 @@ struct Worker<'a> {
     shape: &'a Shape,
     line: Line,
     search: Search,
-    formula: HookFormula,
     negated: Vec<f64>,
     hooks: Vec<usize>,
     pattern: Vec<bool>,
@@ -145,7 +145,6 @@ impl<'a> Worker<'a> {
             shape,
             line: Line::new(n, !matches!(shape, Shape::Line { cyclic: false, .. })),
             search: Search::default(),
-            formula: HookFormula::default(),
             negated: Vec::new(),
             hooks: Vec::new(),
             pattern: Vec::new(),
@@ -176,9 +175,9 @@ impl<'a> Worker<'a> {
             Shape::Line { troughs, .. } | Shape::Graph { troughs, .. } => {
                 let ties = self.find_hooks(values, troughs, control)?;
                 if values.len() <= MAX_SMALL {
-                    store_small(small_size(&self.hooks), ties, size)
+                    store_small(small_hook_formula(&self.hooks), ties, size)
                 } else {
-                    store(self.formula.size(&self.hooks).iter_u64_digits(), ties, size)
+                    store(Factorials::of_hooks(&self.hooks).value().iter_u64_digits(), ties, size)
                 }
             }
         })
@@ -190,7 +189,7 @@ impl<'a> Worker<'a> {
         let (mut product, mut ties) = (BigUint::from(1u8), Ties::None);
         for troughs in [false, true] {
             ties = ties.max(self.find_hooks(values, troughs, control)?);
-            product *= self.formula.size(&self.hooks);
+            product *= Factorials::of_hooks(&self.hooks).value();
         }
         Ok((product, ties))
     }

@@ -1,5 +1,30 @@
-from . import classes, geometry, lattice, posets, random, series, table
+from . import (
+    classes,
+    counting,
+    geometry,
+    lattice,
+    output,
+    posets,
+    probabilities,
+    rhythm,
+    sampling,
+    series,
+    text,
+)
 
-__all__ = ["__version__", "classes", "geometry", "lattice", "posets", "random", "series", "table"]
+__all__ = [
+    "__version__",
+    "classes",
+    "counting",
+    "geometry",
+    "lattice",
+    "output",
+    "posets",
+    "probabilities",
+    "rhythm",
+    "sampling",
+    "series",
+    "text",
+]
 
 __version__: str

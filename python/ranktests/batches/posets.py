@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..posets import CountEstimate, Poset
-from ..posets.random_count import checked_options
+from ..posets.estimates_of_counts import checked_options
 from ..support import checks
 from ..support.errors import LimitError
 from ..support.executors import Stage, map_tasks, split

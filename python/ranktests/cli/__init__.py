@@ -7,6 +7,7 @@ A command reports bad input by raising an exception, which ``main`` turns into o
 import argparse
 import importlib
 import os
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -63,6 +64,7 @@ def _run(argv: list[str]) -> int:
         args = _parser(argv).parse_args(argv)
     except SystemExit as stop:
         return int(stop.code or 0)
+    args.command_line = shlex.join(["ranktests", *argv])
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_: _say(f"warning: {message}")
         args.run(args)

@@ -5,7 +5,7 @@ import re
 import sys
 
 from ..formats.posets import FORMATS, read_poset
-from ..posets.random_count import scientific
+from ..posets.estimates_of_counts import scientific
 from ..support.errors import LimitError
 from . import options
 

@@ -1,18 +1,18 @@
 """Rank tests: the partitions of the permutations, and the ways to give one."""
 
-from .base import RankTest
-from .combined import CombinedTest, PeaksAndTroughsTest
-from .graphs import AssociahedronTest, CyclohedronTest, GraphicalTest, TubingTest
-from .mss import MSSTest
-from .named import TEST_NAMES as TEST_NAMES
-from .named import named_test as named_test
-from .preconvex import PreconvexTest
-from .semigraphoid import SemigraphoidTest
-from .sign import SignTest
-from .signature import SignatureTest
+from ..model.rank_test import RankTest
+from .general.mss import MSSTest
+from .general.preconvex import PreconvexTest
+from .general.semigraphoid import SemigraphoidTest
+from .general.sign import SignTest
+from .general.signature import SignatureTest
+from .general.submodular import SubmodularTest
+from .series.combined import CombinedTest, PeaksAndTroughsTest
+from .series.graphs import AssociahedronTest, CyclohedronTest, GraphicalTest, TubingTest
+from .series.named import TEST_NAMES as TEST_NAMES
+from .series.named import named_test as named_test
+from .series.updown import UpDownTest
 from .statistic import statistic_test
-from .submodular import SubmodularTest
-from .updown import UpDownTest
 
 __all__ = [
     "AssociahedronTest",

@@ -15,18 +15,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..model.distributions import chunks, uniform_ranks
+from ..model.hierarchy import first_ranks
+from ..model.rank_test import RankTest
 from ..statistics import ranks as ranking
 from ..statistics.classical import exact_result, sides
-from ..statistics.nulls import binomial_interval
+from ..statistics.nulls.kinds import binomial_interval
 from ..statistics.options import Options
 from ..statistics.result import StatisticResult
 from ..support import checks
 from ..support.errors import LimitError
 from ..support.executors import map_tasks
 from ..support.jobs import Job, Progress
-from .base import RankTest
-from .distributions import chunks, uniform_ranks
-from .partition import first_ranks
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

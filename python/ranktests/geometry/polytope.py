@@ -10,7 +10,7 @@ import numpy as np
 
 from .._core import geometry as core
 from ..families import MSSTest, SubmodularTest
-from ..families.classes import MAX_CLASSES
+from ..model.classes import MAX_CLASSES
 from ..semigraphoids import positions
 from ..support.errors import LimitError
 from ..support.jobs import Job

@@ -1,10 +1,10 @@
 """Labelled posets: their ideals, and counting and sampling their linear extensions."""
 
+from .estimates_of_counts import CountEstimate
+from .estimates_of_probabilities import ProbabilityEstimate
 from .lattice import IdealLattice
 from .plan import CountingPlan, CountingStep
 from .poset import Poset
-from .random_count import CountEstimate
-from .random_means import ProbabilityEstimate
 
 __all__ = [
     "CountEstimate",

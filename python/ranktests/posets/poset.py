@@ -1,16 +1,11 @@
 """The public ``Poset``."""
 
-from .._core.posets import methods
-from ..support import checks
-from ..support.jobs import Job, Progress
+from .counting import Counting
 from .lattice import Enumeration
-from .plan import CountingPlan, CountingStep
-from .random import RandomExtensions
-
-_METHODS = methods()
+from .sampling import RandomExtensions
 
 
-class Poset(Enumeration, RandomExtensions):
+class Poset(Counting, Enumeration, RandomExtensions):
     """A finite partial order: immutable, hashable and picklable.
 
     ``elements`` is a size or hashable labels. ``relations`` are any pairs ``(lower, upper)`` that
@@ -20,60 +15,6 @@ class Poset(Enumeration, RandomExtensions):
     >>> P.count_linear_extensions()
     5
     """
-
-    def count_linear_extensions(
-        self,
-        method: str = "auto",
-        *,
-        threads: int | None = None,
-        max_memory: float | None = None,
-        timeout: float | None = None,
-        progress: Progress = None,
-    ) -> int:
-        """The exact number of linear extensions.
-
-        ``method`` forces a route; ``plan`` shows which one ``"auto"`` takes. ``threads`` defaults
-        to all cores, and ``max_memory`` (bytes) to three quarters of what is available. Work past
-        that or past ``timeout`` (seconds) raises ``LimitError``. ``progress`` is ``None`` for a
-        bar on a terminal, a ``bool`` to insist, or a function of the finished share.
-
-        >>> divisors = [d for d in range(1, 721) if 720 % d == 0]
-        >>> pairs = [(a, b) for a in divisors for b in divisors if a < b and b % a == 0]
-        >>> Poset(divisors, pairs).count_linear_extensions(timeout=60)
-        129586764260850
-        """
-        checks.choice(method, "method", _METHODS)
-        # Setting up the limits would take longer than counting a small poset.
-        unlimited = threads is None and max_memory is None and timeout is None and progress is None
-        if unlimited and method == "auto" and (count := self._order.small_count()):
-            return count
-        with Job(
-            "counting",
-            threads=threads,
-            max_memory=max_memory,
-            timeout=timeout,
-            progress=progress,
-            advice="estimate_linear_extensions() can approximate the count",
-        ) as job:
-            return self._order.count(method, job)
-
-    def plan(
-        self,
-        method: str = "auto",
-        *,
-        max_memory: float | None = None,
-        timeout: float | None = None,
-    ) -> CountingPlan:
-        """The route that ``count_linear_extensions`` would take, and roughly what it would cost.
-
-        >>> plan = Poset(100, [(v, v + 1) if v % 2 else (v + 1, v) for v in range(99)]).plan()
-        >>> plan.route, plan.seconds < 0.01
-        ('folding', True)
-        """
-        checks.choice(method, "method", _METHODS)
-        with Job("planning", max_memory=max_memory, timeout=timeout) as job:
-            route, steps = self._order.plan(method, job)
-        return CountingPlan(route, tuple(map(CountingStep._make, steps)))
 
     def _repr_svg_(self) -> str | None:
         """The Hasse diagram, which notebooks show if it is small and matplotlib is installed."""

@@ -9,13 +9,13 @@ from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core.table import write_tsv
-from ..formats.tables.table import counted
+from .._core.output import write_tsv
 from ..statistics import rows as row_flags
 from ..support import checks
 from ..support.files import FilePath, write_whole
 from ..support.jobs import Job
 from ..support.stored import Stored
+from ..support.wording import counted
 from .correction import benjamini_hochberg
 
 if TYPE_CHECKING:

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core.table import MAX_COLUMNS
+from .._core.text import MAX_COLUMNS
+from ..experiments.schedule import Schedule
 from ..families import TEST_NAMES, RankTest, named_test
 from ..formats.tables import Table, read_table
 from ..formats.tables.read import checked_axis, is_frame
-from ..formats.tables.table import counted
 from ..statistics.options import Options
 from ..statistics.ranks import numeric
 from ..support import checks
 from ..support.errors import LimitError
 from ..support.jobs import Job, Progress
+from ..support.wording import counted
 from .result import ScreenResult
-from .schedule import Schedule
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..support import checks
 from . import ranks as ranking
-from .nulls import from_fraction, from_log
+from .nulls.kinds import from_fraction, from_log
 from .options import Options
 from .result import StatisticResult
 

@@ -3,7 +3,7 @@
 //! All threads expand states and look up their components; one thread then numbers the new ones.
 //! A size's table is complete, and can go, as soon as all larger states have been expanded.
 
-use super::table::{Entry, Table};
+use super::pending::{Entry, Pending};
 use super::{Block, Circuit, Factor, MAX_BLOCK_LANES, Place, State};
 use crate::bits::Bits;
 use crate::count::masks::{Branch, Brancher, Masks};
@@ -27,7 +27,7 @@ struct Request<const W: usize> {
 
 struct Expander<'a, const W: usize> {
     brancher: Brancher<'a, W>,
-    tables: &'a [Table<'a, W>],
+    tables: &'a [Pending<'a, W>],
     /// For each bit of the exponents of x and y, the elements that have it set.
     exponent_bits: &'a [(Bits<W>, u32, u32)],
     listed: Bits<W>,
@@ -104,7 +104,7 @@ fn number<const W: usize>(
     vectors: impl Vectors,
     requests: &[Request<W>],
     factors: &mut [Factor],
-    tables: &mut [Table<W>],
+    tables: &mut [Pending<W>],
     nodes: &mut u32,
     control: &Control,
 ) -> Result<()> {
@@ -137,7 +137,7 @@ pub(super) fn circuit<'a, const W: usize>(
         (0..).zip(lens).map(|(block, len)| Place { block, start: 0, len }).collect();
     let mut memory = control.reserve(0)?;
     let (mut blocks, mut levels) = (Vec::new(), vec![0..0; n + 1]);
-    let mut tables = (0..=n).map(|_| Table::new(control)).collect::<Result<Vec<_>>>()?;
+    let mut tables = (0..=n).map(|_| Pending::new(control)).collect::<Result<Vec<_>>>()?;
     let whole = Entry { state: (0..n).collect(), node: n as u32 + 1, found_from: n as u32 };
     let mut nodes = tables[n].insert(whole, control)? + 1;
     while let Some(table) = tables.pop() {

@@ -5,7 +5,7 @@
 
 mod build;
 mod integrals;
-mod table;
+mod pending;
 
 use std::ops::Range;
 

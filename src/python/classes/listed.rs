@@ -4,13 +4,10 @@ use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use super::source::{descents, levels_for, with_test};
+use super::source::{Tiling, descents, levels_for, with_test};
 use crate::classes::{self as core, Defect, Test, ranks_of};
 use crate::python::job::run;
 use crate::python::posets::Order;
-
-#[pyclass(frozen, module = "ranktests._core.classes")]
-pub struct Tiling(pub core::Tiling);
 
 #[pymethods]
 impl Tiling {
@@ -47,19 +44,19 @@ impl Tiling {
 }
 
 #[pyclass(frozen, module = "ranktests._core.classes")]
-pub struct Table(core::Table);
+pub struct ClassTable(core::ClassTable);
 
 #[pymethods]
-impl Table {
+impl ClassTable {
     #[new]
     fn new(n: usize, labels: PyReadonlyArray1<'_, u32>, job: &Bound<'_, PyAny>) -> PyResult<Self> {
         let labels = labels.as_array().to_vec();
-        run(job, |control| core::Table::new(n, labels, control)).map(Self)
+        run(job, |control| core::ClassTable::new(n, labels, control)).map(Self)
     }
 
     #[staticmethod]
     fn of(test: &Bound<'_, PyAny>, job: &Bound<'_, PyAny>) -> PyResult<Self> {
-        with_test(test, job, |test, control| core::Table::of(test, control)).map(Self)
+        with_test(test, job, |test, control| core::ClassTable::of(test, control)).map(Self)
     }
 
     fn sizes(&self) -> Vec<u32> {

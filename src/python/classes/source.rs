@@ -8,8 +8,6 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::intern;
 use pyo3::prelude::*;
 
-use super::listed::Tiling;
-use super::statements::Statements;
 use crate::classes::{self as core, Test, descent_of, ranks_of};
 use crate::python::job::run;
 use crate::python::posets::Order;
@@ -37,7 +35,13 @@ impl SetFunction {
     }
 }
 
-/// A `ranktests.families.partition.Partition`, asked through its hooks.
+#[pyclass(frozen, module = "ranktests._core.classes")]
+pub struct Tiling(pub core::Tiling);
+
+#[pyclass(frozen, module = "ranktests._core.classes")]
+pub struct Statements(pub core::Semigraphoid);
+
+/// A `ranktests.RankTest`, asked through its hooks.
 struct Interpreted {
     partition: Py<PyAny>,
     n: usize,

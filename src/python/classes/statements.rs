@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use pyo3::prelude::*;
 
-use super::source::{permutation, with_test};
+use super::source::{Statements, permutation, with_test};
 use crate::classes::{Semigraphoid, Statement, Test, canonical_labels};
 use crate::python::job::run;
 
@@ -12,9 +12,6 @@ type Triple = (usize, usize, u64);
 fn triple(Statement { i, j, larger }: Statement) -> Triple {
     (i, j, larger)
 }
-
-#[pyclass(frozen, module = "ranktests._core.classes")]
-pub struct Statements(pub Semigraphoid);
 
 #[pymethods]
 impl Statements {

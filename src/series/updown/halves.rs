@@ -5,7 +5,7 @@
 
 use std::ops::Add;
 
-use crate::series::table::{SizeTable, sort};
+use crate::series::size_table::{SizeTable, sort};
 use crate::{Control, Error, Result};
 
 /// Up to this length the entries of the tables fit in 64 bits.

@@ -13,7 +13,7 @@ pub mod tail;
 
 use std::cmp::Ordering;
 
-use super::Ties;
+use super::ties::Ties;
 use crate::{Control, Result};
 
 /// Past this many candidates, the entrywise maximum of the rest stands in as an upper bound.

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import ranktests as rt
-from ranktests._core.table import Grid
+from ranktests._core.text import Grid
 from ranktests.formats.tables.times import AmbiguousTimes, holds_time, read_times
 from ranktests.support.jobs import Job
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._core.table import Grid
+from ..._core.text import Grid
 from ...support.jobs import Job
-from .table import quoted
+from ...support.wording import quoted
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ...support.wording import listed, quoted
 from .cells import MISSING, TEXT, WHOLE
-from .table import listed, quoted
 from .times import holds_time, is_schedule
 
 if TYPE_CHECKING:

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.table import Grid
+from ..._core.text import Grid
 from ...support.files import decode, read_bytes
 from ...support.jobs import Job
+from ...support.wording import counted, quoted
 from . import cells
 from .columns import Selection, choose_columns
 from .layout import Layout, find_layout
-from .table import Table, counted, quoted
+from .table import Table
 from .text import Text
 from .workbook import is_workbook, read_sheet
 

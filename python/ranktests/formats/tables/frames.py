@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._core.table import Grid
+from ..._core.text import Grid
 from ...support.jobs import Job
+from ...support.wording import quoted
 from . import cells
 from .columns import Selection, choose_columns
-from .table import Table, quoted
+from .table import Table
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..._core.table import Grid
+from ..._core.text import Grid
+from ...support.wording import counted
 from .cells import BLANK, MISSING, TEXT, WHOLE
 from .columns import names_identifiers, names_times, shape
-from .table import counted
 from .times import holds_time, is_schedule
 
 if TYPE_CHECKING:

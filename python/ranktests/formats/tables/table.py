@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...support.stored import Stored
+from ...support.wording import counted
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -55,20 +56,3 @@ class Table(Stored):
     def __repr__(self) -> str:
         height, width = self.values.shape
         return f"<Table of {counted(height, 'row')} and {counted(width, 'column')}>"
-
-
-def counted(number: int, noun: str) -> str:
-    """The number with its noun, in the plural unless there is one."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def quoted(text: object) -> str:
-    """``text`` in quotes, cut to a length that suits a message."""
-    text = str(text)
-    return repr(text if len(text) <= 40 else text[:37] + "...")
-
-
-def listed(names: Sequence[object]) -> str:
-    """The first few names, for a message."""
-    more = f" and {len(names) - 4:,} more" if len(names) > 4 else ""
-    return ", ".join(map(quoted, names[:4])) + more

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._core.table import Grid
+from ..._core.text import Grid
 from ...support.errors import LimitError
 from ...support.jobs import Job
 from .layout import Head

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .table import listed, quoted
+from ...support.wording import listed, quoted
 
 _HOURS = {"s": 1 / 3600, "m": 1 / 60, "h": 1.0, "d": 24.0, "w": 168.0}
 _UNIT = r"sec(?:ond)?s?|min(?:ute)?s?|h(?:ou)?rs?|hp[aift]|days?|dp[aift]|w(?:ee)?ks?"

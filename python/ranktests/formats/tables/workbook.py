@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
-from ..._core.table import Grid
+from ..._core.text import Grid
 from ...support.errors import LimitError
 from ...support.files import MAX_FILE_BYTES
+from ...support.wording import listed, quoted
 from .cells import WHOLE
 from .layout import Head
-from .table import listed, quoted
 
 MAX_SHEET_CELLS = 50_000_000
 

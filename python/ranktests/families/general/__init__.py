@@ -1,0 +1,1 @@
+"""The paper's ways to give any rank test."""

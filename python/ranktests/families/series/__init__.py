@@ -1,0 +1,1 @@
+"""Tests for time series: up-down, graphs and rhythms."""

@@ -1,0 +1,1 @@
+"""What every rank test is: its classes, its place in the hierarchy, and its p-values."""

@@ -1,0 +1,69 @@
+"""The exact count of a poset's linear extensions."""
+
+from .._core import counting as core
+from ..support import checks
+from ..support.jobs import Job, Progress
+from .labelled import LabelledOrder
+from .plan import CountingPlan, CountingStep
+
+_METHODS = core.methods()
+
+
+class Counting(LabelledOrder):
+    """The methods of ``Poset`` that count exactly."""
+
+    def count_linear_extensions(
+        self,
+        method: str = "auto",
+        *,
+        threads: int | None = None,
+        max_memory: float | None = None,
+        timeout: float | None = None,
+        progress: Progress = None,
+    ) -> int:
+        """The exact number of linear extensions.
+
+        ``method`` forces a route; ``plan`` shows which one ``"auto"`` takes. ``threads`` defaults
+        to all cores, and ``max_memory`` (bytes) to three quarters of what is available. Work past
+        that or past ``timeout`` (seconds) raises ``LimitError``. ``progress`` is ``None`` for a
+        bar on a terminal, a ``bool`` to insist, or a function of the finished share.
+
+        >>> from ranktests import Poset
+        >>> divisors = [d for d in range(1, 721) if 720 % d == 0]
+        >>> pairs = [(a, b) for a in divisors for b in divisors if a < b and b % a == 0]
+        >>> Poset(divisors, pairs).count_linear_extensions(timeout=60)
+        129586764260850
+        """
+        checks.choice(method, "method", _METHODS)
+        # Setting up the limits would take longer than counting a small poset.
+        unlimited = threads is None and max_memory is None and timeout is None and progress is None
+        if unlimited and method == "auto" and (count := core.small_count(self._order)):
+            return count
+        with Job(
+            "counting",
+            threads=threads,
+            max_memory=max_memory,
+            timeout=timeout,
+            progress=progress,
+            advice="estimate_linear_extensions() can approximate the count",
+        ) as job:
+            return core.count(self._order, method, job)
+
+    def plan(
+        self,
+        method: str = "auto",
+        *,
+        max_memory: float | None = None,
+        timeout: float | None = None,
+    ) -> CountingPlan:
+        """The route that ``count_linear_extensions`` would take, and roughly what it would cost.
+
+        >>> from ranktests import Poset
+        >>> plan = Poset(100, [(v, v + 1) if v % 2 else (v + 1, v) for v in range(99)]).plan()
+        >>> plan.route, plan.seconds < 0.01
+        ('folding', True)
+        """
+        checks.choice(method, "method", _METHODS)
+        with Job("planning", max_memory=max_memory, timeout=timeout) as job:
+            route, steps = core.plan(self._order, method, job)
+        return CountingPlan(route, tuple(map(CountingStep._make, steps)))

@@ -1,0 +1,1 @@
+"""Null distributions, and the rule that chooses among them."""

@@ -1,0 +1,3 @@
+//! Posets whose count is a closed formula.
+
+pub mod forest;

@@ -1,0 +1,1 @@
+//! Null distributions of any statistic of a permutation.

@@ -1,0 +1,63 @@
+//! Bindings of [`crate::count`].
+
+use num_bigint::BigUint;
+use pyo3::prelude::*;
+
+use super::job::run;
+use super::posets::Order;
+use crate::Error;
+use crate::count::part::{Part, Route};
+use crate::count::search::Estimate;
+use crate::count::{Method, Plan, small};
+use crate::residues::{Instructions, LANES};
+
+/// The count, if it takes only microseconds.
+#[pyfunction]
+fn small_count(order: &Order) -> Option<u64> {
+    small::count(&order.0)
+}
+
+#[pyfunction]
+fn count(order: &Order, method: &str, job: &Bound<'_, PyAny>) -> PyResult<BigUint> {
+    let method = method_named(method)?;
+    run(job, |control| {
+        Plan::new(&order.0, method, control)?.count(Instructions::default(), control)
+    })
+}
+
+/// The main route, and a summary of each part.
+#[pyfunction]
+fn plan(order: &Order, method: &str, job: &Bound<'_, PyAny>) -> PyResult<(String, Vec<Summary>)> {
+    let method = method_named(method)?;
+    let plan = run(job, |control| Plan::new(&order.0, method, control))?;
+    Ok((plan.route().name(), plan.parts.iter().map(summary).collect()))
+}
+
+#[pyfunction]
+fn methods() -> Vec<String> {
+    Method::ALL.map(Method::name).into()
+}
+
+/// The fields of `ranktests.CountingStep`.
+type Summary = (String, usize, usize, usize, usize, f64, f64, f64);
+
+fn summary(part: &Part) -> Summary {
+    let lazy = match &part.route {
+        Route::Levels(lazy) | Route::Split(lazy) => lazy.iter().filter(|&&lazy| lazy).count(),
+        _ => 0,
+    };
+    let Estimate { states, seconds, bytes } = part.estimate;
+    let (core, primes) = (&part.core, part.primes.len() * LANES);
+    (part.route.method().name(), core.total_len(), core.len(), lazy, primes, states, seconds, bytes)
+}
+
+fn method_named(name: &str) -> crate::Result<Method> {
+    let found = Method::ALL.into_iter().find(|method| method.name() == name);
+    found.ok_or_else(|| Error::Invalid(format!("there is no method '{name}'")))
+}
+
+#[pymodule]
+pub mod counting {
+    #[pymodule_export]
+    use super::{count, methods, plan, small_count};
+}

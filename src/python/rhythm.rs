@@ -1,0 +1,6 @@
+//! Bindings of [`crate::rhythm`].
+
+use pyo3::prelude::*;
+
+#[pymodule]
+pub mod rhythm {}

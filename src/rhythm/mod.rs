@@ -1,0 +1,1 @@
+//! The rank test for a known period.

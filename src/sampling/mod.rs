@@ -1,0 +1,8 @@
+//! Random linear extensions, and estimates of their number.
+
+pub mod estimate;
+pub(crate) mod lanes;
+mod perfect;
+pub mod sample;
+
+pub use lanes::LANES;

@@ -1,0 +1,10 @@
+//! The loops over the cells of a table. What the rows and columns mean is decided in Python.
+
+mod cell;
+mod grid;
+mod split;
+pub mod write;
+
+pub use cell::{Kind, Notation};
+pub use grid::{Grid, MAX_COLUMNS, Malformed};
+pub use split::split;
