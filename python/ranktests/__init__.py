@@ -2,6 +2,7 @@
 
 from types import ModuleType as _Module
 
+from . import generators
 from ._core import __version__
 from .batches import count_batch, estimate_batch
 from .families import (
@@ -85,6 +86,7 @@ __all__ = [
     "estimate_batch",
     "g_catalan",
     "g_trees",
+    "generators",
     "order_relation",
     "rank_vector",
     "read_poset",
