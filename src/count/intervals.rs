@@ -11,7 +11,7 @@
 //! Elements that close together are alike from then on, so the table of c has one axis for each
 //! such group, along which it counts the members that have taken −s.
 
-use super::search::Estimate;
+use super::estimate::Estimate;
 use crate::control::Reservation;
 use crate::residues::{Field, Lanes, vectorised};
 use crate::{Control, Poset, Result};

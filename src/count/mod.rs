@@ -5,190 +5,23 @@
 //! or [`elimination`]. Interval orders have a sweep of their own, [`intervals`]. All compute the
 //! volume of the order polytope modulo enough primes.
 
-mod bound;
 pub mod elimination;
+mod estimate;
 pub mod folding;
 pub mod formulas;
 pub mod intervals;
 pub mod levels;
 mod masks;
-pub mod part;
+pub mod planner;
 pub mod polynomial;
 pub mod probabilities;
 pub mod recursion;
-pub mod search;
 pub mod small;
 pub mod split;
 pub mod survey;
 #[cfg(test)]
 mod tests;
 
-use num_bigint::BigUint;
-
-use self::part::Part;
-use crate::factorials::{Factorials, product};
-use crate::poset::modules::{Decomposition, Module};
-use crate::residues::{self, Instructions, Lanes};
-use crate::{Control, Error, Poset, Result};
-
-/// A sweep of fewer seconds is compared only with the formulas for modules.
-const WORTH_PLANNING: f64 = 1.0;
-
-/// A way to count. Each of the last three says how to count what modules and folding leave.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
-    Auto,
-    /// The maximal chains in the lattice of ideals, with no simplification at all.
-    Ideals,
-    Small,
-    Hooks,
-    Modules,
-    Intervals,
-    Folding,
-    Levels,
-    Split,
-    Elimination,
-}
-
-impl Method {
-    pub const ALL: [Self; 10] = [
-        Self::Auto,
-        Self::Ideals,
-        Self::Small,
-        Self::Hooks,
-        Self::Modules,
-        Self::Intervals,
-        Self::Folding,
-        Self::Levels,
-        Self::Split,
-        Self::Elimination,
-    ];
-
-    pub fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
-    }
-
-    fn refusal(self, need: &str) -> Error {
-        Error::Invalid(format!("the method '{}' needs {need}", self.name()))
-    }
-}
-
-/// The number of linear extensions.
-///
-/// ```
-/// use ranktests::{Control, Poset, count::count};
-/// let zigzag = Poset::new(4, &[(0, 2), (0, 3), (1, 3)]).unwrap();
-/// assert_eq!(count(&zigzag, &Control::default()), Ok(5u8.into()));
-/// ```
-pub fn count(poset: &Poset, control: &Control) -> Result<BigUint> {
-    match small::count(poset) {
-        Some(count) => Ok(count.into()),
-        None => Plan::new(poset, Method::Auto, control)?.count(Instructions::default(), control),
-    }
-}
-
-/// Enough batches of primes for the count of `poset`, or of any part of its extensions.
-pub fn primes_for(poset: &Poset, dual: &Poset) -> Vec<Lanes> {
-    residues::batches(bound::bits(poset, dual))
-}
-
-/// The count is the product of the `known` factors and the counts of the `parts`.
-pub struct Plan {
-    /// How the `known` factors were found.
-    shortcut: Method,
-    known: Vec<BigUint>,
-    pub parts: Vec<Part>,
-}
-
-impl Plan {
-    pub fn new(poset: &Poset, method: Method, control: &Control) -> Result<Self> {
-        let done = |shortcut, known| Ok(Self { shortcut, known, parts: Vec::new() });
-        let whole = |part| Self { shortcut: method, known: Vec::new(), parts: vec![part] };
-        if matches!(method, Method::Auto | Method::Small) || poset.is_empty() {
-            if let Some(count) = small::count(poset) {
-                return done(Method::Small, vec![count.into()]);
-            } else if method == Method::Small {
-                return Err(method.refusal(&format!("{} elements at most", small::MAX_ELEMENTS)));
-            }
-        }
-        if matches!(method, Method::Auto | Method::Hooks) {
-            if let Some(hooks) = formulas::forest::hook_formula(poset) {
-                return done(Method::Hooks, vec![hooks.value()]);
-            } else if method == Method::Hooks {
-                return Err(method.refusal("a rooted forest"));
-            }
-        }
-        if method == Method::Ideals {
-            return Ok(whole(Part::new(poset, method, control)?));
-        }
-        // This comes first, since an interval order with its modules as chains may be one no more.
-        let may_sweep = matches!(method, Method::Auto | Method::Intervals);
-        match may_sweep.then(|| Part::sweeping(poset)).flatten() {
-            Some(part) if method == Method::Intervals => Ok(whole(part)),
-            Some(part) => {
-                let cost = part.estimate.cost(control);
-                let rival = if cost < WORTH_PLANNING { Method::Modules } else { Method::Auto };
-                match Self::by_modules(poset, rival, control) {
-                    Ok(plan) if plan.parts.iter().all(|p| p.estimate.cost(control) < cost) => {
-                        Ok(plan)
-                    }
-                    Ok(_) | Err(Error::Invalid(_)) => Ok(whole(part)),
-                    Err(error) => Err(error),
-                }
-            }
-            None if method == Method::Intervals => Err(method.refusal(&format!(
-                "an interval order of {} elements at most",
-                intervals::MAX_ELEMENTS
-            ))),
-            None => Self::by_modules(poset, method, control),
-        }
-    }
-
-    fn by_modules(poset: &Poset, method: Method, control: &Control) -> Result<Self> {
-        let tree = Decomposition::new(poset, control)?;
-        let mut shuffles = Factorials::new(poset.len());
-        let (mut known, mut parts) = (Vec::new(), Vec::new());
-        for module in &tree.modules {
-            if let Module::Parallel(pieces) = module {
-                shuffles.shuffle(pieces.iter().map(|&piece| tree.sizes[piece]));
-            }
-            let Module::Prime { quotient, parts: pieces } = module else { continue };
-            let part = tree.with_chains(quotient, pieces);
-            let is_tree = part.cover_count() < part.len();
-            let may_skip = matches!(method, Method::Auto | Method::Modules)
-                || (method == Method::Folding && !is_tree);
-            match (may_skip.then(|| small::count(&part)).flatten(), method) {
-                (Some(count), _) => known.push(count.into()),
-                (None, Method::Modules) => {
-                    return Err(method.refusal("a poset whose prime modules are small"));
-                }
-                (None, Method::Folding) if !is_tree => {
-                    return Err(method.refusal("a poset whose large prime modules are trees"));
-                }
-                (None, _) => parts.push(Part::new(&part, method, control)?),
-            }
-        }
-        known.push(shuffles.value());
-        Ok(Self { shortcut: Method::Modules, known, parts })
-    }
-
-    /// The method for the costliest core, or the one that makes do without any.
-    pub fn route(&self) -> Method {
-        let rank = |part: &&Part| {
-            (part.route.method() != Method::Folding, part.estimate.seconds.to_bits())
-        };
-        self.parts.iter().max_by_key(rank).map_or(self.shortcut, |part| part.route.method())
-    }
-
-    /// Roughly how long [`count`](Self::count) takes on one core.
-    pub fn seconds(&self) -> f64 {
-        self.parts.iter().map(|part| part.estimate.seconds).sum()
-    }
-
-    pub fn count(mut self, instructions: Instructions, control: &Control) -> Result<BigUint> {
-        for part in &self.parts {
-            self.known.push(part.count(instructions, control)?);
-        }
-        Ok(product(&self.known))
-    }
-}
+pub use self::estimate::{Estimate, PRODUCT_NANOSECONDS};
+pub use self::planner::bound::primes_for;
+pub use self::planner::{Method, Plan, count, part, search};

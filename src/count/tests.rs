@@ -6,10 +6,13 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
-use super::part::Route;
-use super::*;
-use crate::Error;
+use super::planner::bound;
+use super::planner::part::{Part, Route};
+use super::{Method, Plan, folding, small};
 use crate::control::Limits;
+use crate::residues::Instructions;
+use crate::{Control, Error, Poset};
+use num_bigint::BigUint;
 
 const METHODS: [Method; 5] =
     [Method::Auto, Method::Levels, Method::Split, Method::Elimination, Method::Ideals];

@@ -10,7 +10,7 @@ mod vectors;
 mod x86;
 
 pub use field::{Arithmetic, Field};
-pub use primes::{batches, reconstruct};
+pub use primes::{batches, reconstruct, reconstruct_singly};
 pub(crate) use vectors::vectorised;
 pub use vectors::{Instructions, Vectors};
 
@@ -19,8 +19,13 @@ pub const LANES: usize = 8;
 
 /// One number modulo each prime of a batch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[repr(align(32))]
+#[repr(C, align(32))]
 pub struct Lanes(pub [u32; LANES]);
+
+// SAFETY: eight `u32` fill the 32 bytes with no padding, and any bits are valid for them.
+unsafe impl bytemuck::Zeroable for Lanes {}
+// SAFETY: as above.
+unsafe impl bytemuck::Pod for Lanes {}
 
 impl Lanes {
     pub const ZERO: Self = Self([0; LANES]);

@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use super::{LANES, Lanes};
+use super::Lanes;
 use crate::{Control, Result};
 
 pub(super) fn power(mut base: u64, mut exponent: u64, modulus: u64) -> u64 {
@@ -46,16 +46,19 @@ pub fn batches(bits: f64) -> Vec<Lanes> {
 
 /// The least non-negative integer with these residues.
 pub fn reconstruct(primes: &[Lanes], residues: &[Lanes], control: &Control) -> Result<BigUint> {
+    reconstruct_singly(bytemuck::cast_slice(primes), bytemuck::cast_slice(residues), control)
+}
+
+/// Like [`reconstruct`], for any number of primes.
+pub fn reconstruct_singly(primes: &[u32], residues: &[u32], control: &Control) -> Result<BigUint> {
     let (mut value, mut product) = (BigUint::ZERO, BigUint::from(1u8));
-    for (primes, residues) in primes.iter().zip(residues) {
+    for (&p, &residue) in primes.iter().zip(residues) {
         control.check()?;
-        for lane in 0..LANES {
-            let p = u64::from(primes.0[lane]);
-            let reduced = |x: &BigUint| (x % p).to_u64().expect("it is below the prime");
-            let gap = (u64::from(residues.0[lane]) + p - reduced(&value)) % p;
-            value += &product * (gap * power(reduced(&product), p - 2, p) % p);
-            product *= p;
-        }
+        let p = u64::from(p);
+        let reduced = |x: &BigUint| (x % p).to_u64().expect("it is below the prime");
+        let gap = (u64::from(residue) + p - reduced(&value)) % p;
+        value += &product * (gap * power(reduced(&product), p - 2, p) % p);
+        product *= p;
     }
     Ok(value)
 }

@@ -2,8 +2,8 @@
 
 use fixedbitset::FixedBitSet;
 
+use crate::count::estimate::Estimate;
 use crate::count::folding::Core;
-use crate::count::search::Estimate;
 use crate::{Control, Result};
 
 /// The most neighbours that an element may have when its turn comes.

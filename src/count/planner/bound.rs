@@ -4,6 +4,12 @@
 
 use crate::Poset;
 use crate::poset::chains;
+use crate::residues::{self, Lanes};
+
+/// Enough batches of primes for the count of `poset`, or of any part of its extensions.
+pub fn primes_for(poset: &Poset, dual: &Poset) -> Vec<Lanes> {
+    residues::batches(bits(poset, dual))
+}
 
 fn log2_factorial(n: usize) -> f64 {
     (2..=n).map(|k| (k as f64).log2()).sum()

@@ -2,14 +2,17 @@
 
 use num_bigint::BigUint;
 
-use super::elimination::{self, Order};
-use super::folding::Core;
-use super::intervals::Sweep;
-use super::recursion::Recursion;
-use super::search::{Choice, Estimate, PRODUCT_NANOSECONDS, Search};
-use super::split::{self, Circuit};
-use super::survey::surveyor;
-use super::{Method, levels, primes_for};
+use super::bound;
+use super::method::Method;
+use super::search::{Choice, Search};
+use crate::count::elimination::{self, Order};
+use crate::count::estimate::{Estimate, PRODUCT_NANOSECONDS};
+use crate::count::folding::Core;
+use crate::count::intervals::Sweep;
+use crate::count::levels;
+use crate::count::recursion::Recursion;
+use crate::count::split::{self, Circuit};
+use crate::count::survey::surveyor;
 use crate::poset::chains;
 use crate::residues::{self, Field, Instructions, Lanes};
 use crate::{Control, Error, Poset, Result};
@@ -47,10 +50,13 @@ impl Route {
 
 #[derive(Clone, Debug)]
 pub struct Part {
+    pub poset: Poset,
     pub route: Route,
     /// Whether `core` belongs to the dual poset.
     pub dual: bool,
     pub core: Core,
+    /// The count is at most 2 to this power.
+    pub bits: f64,
     pub primes: Vec<Lanes>,
     pub estimate: Estimate,
 }
@@ -59,9 +65,12 @@ impl Part {
     /// `poset` is connected, unless the method is [`Method::Ideals`].
     pub fn new(poset: &Poset, method: Method, control: &Control) -> Result<Self> {
         let dual = poset.dual();
-        let primes = primes_for(poset, &dual);
+        let bits = bound::bits(poset, &dual);
+        let primes = residues::batches(bits);
         let batches = primes.len();
-        let part = |route, dual, core, estimate| Ok(Self { route, dual, core, primes, estimate });
+        let part = |route, dual, core, estimate| {
+            Ok(Self { poset: poset.clone(), bits, route, dual, core, primes, estimate })
+        };
         if method == Method::Ideals {
             let core = Core::unfolded(poset);
             let estimate = plain_estimate(&core, batches);
@@ -82,10 +91,27 @@ impl Part {
     /// The sweep over all of `poset`, if it is an interval order.
     pub fn sweeping(poset: &Poset) -> Option<Self> {
         let sweep = Sweep::new(poset)?;
-        let primes = primes_for(poset, &poset.dual());
+        let bits = bound::bits(poset, &poset.dual());
+        let primes = residues::batches(bits);
         let seconds = sweep.estimate.seconds * primes.len() as f64;
         let (core, estimate) = (Core::unfolded(poset), Estimate { seconds, ..sweep.estimate });
-        Some(Self { route: Route::Intervals(sweep), dual: false, core, primes, estimate })
+        Some(Self {
+            poset: poset.clone(),
+            bits,
+            route: Route::Intervals(sweep),
+            dual: false,
+            core,
+            primes,
+            estimate,
+        })
+    }
+
+    /// How many minimal elements the recursion defers.
+    pub fn lazy_count(&self) -> usize {
+        match &self.route {
+            Route::Levels(lazy) | Route::Split(lazy) => lazy.iter().filter(|&&lazy| lazy).count(),
+            _ => 0,
+        }
     }
 
     /// The steps that [`count`](Self::count) is expected to report.

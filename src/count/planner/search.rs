@@ -3,14 +3,15 @@
 //! The effort is a fixed share of the cheapest cost found so far. It is measured in steps and not by
 //! the clock, so a poset always gets the same plan.
 
-use super::folding::Core;
-use super::recursion::Recursion;
-use super::split::MAX_CORE;
-use super::survey::{Survey, Surveyor, seconds_per_walker, surveyor};
+pub use crate::count::estimate::Estimate;
+use crate::count::estimate::PRODUCT_NANOSECONDS;
+use crate::count::folding::Core;
+use crate::count::recursion::Recursion;
+use crate::count::split::MAX_CORE;
+use crate::count::survey::{Survey, Surveyor, seconds_per_walker, surveyor};
 use crate::residues::Lanes;
 use crate::{Control, Poset, Result};
 
-pub const PRODUCT_NANOSECONDS: f64 = 1.8;
 const PLANNING_SHARE: f64 = 0.05;
 /// In seconds, as are all costs.
 const MAX_PLANNING: f64 = 2.0;
@@ -30,24 +31,7 @@ pub struct Choice {
     pub estimate: Estimate,
 }
 
-/// Rough needs on one core of a server.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Estimate {
-    pub states: f64,
-    pub seconds: f64,
-    /// With one batch of primes at a time.
-    pub bytes: f64,
-}
-
 impl Estimate {
-    /// The seconds, made steeply worse if the memory may not suffice.
-    pub fn cost(&self, control: &Control) -> f64 {
-        if self.bytes < 1e6 {
-            return self.seconds;
-        }
-        self.seconds * (1.0 + (1.5 * self.bytes / control.max_memory() as f64).powi(4).min(1e3))
-    }
-
     /// The constants are nanoseconds, fitted to runs on random posets of several kinds.
     pub fn of(survey: Survey, split: bool, core: &Core, batches: usize) -> Self {
         let Survey { states, widest, coefficients, factors, additions, products } = survey;

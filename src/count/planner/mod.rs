@@ -1,0 +1,10 @@
+//! Chooses how to count a poset, and runs what it has chosen.
+
+pub mod bound;
+mod method;
+pub mod part;
+mod plan;
+pub mod search;
+
+pub use self::method::Method;
+pub use self::plan::{Plan, count};
