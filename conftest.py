@@ -1,6 +1,7 @@
 """Fixtures and settings shared by the tests and the examples in the docs."""
 
 import os
+import shutil
 import signal
 import sys
 from pathlib import Path
@@ -35,7 +36,9 @@ def shared():
 @pytest.fixture(autouse=True)
 def _examples_write_to_a_scratch_folder(request):
     if isinstance(request.node, pytest.DoctestItem):
-        request.getfixturevalue("monkeypatch").chdir(request.getfixturevalue("tmp_path"))
+        folder = request.getfixturevalue("tmp_path")
+        shutil.copytree(request.config.rootpath / "examples", folder / "examples")
+        request.getfixturevalue("monkeypatch").chdir(folder)
 
 
 @pytest.fixture(autouse=True)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._core.classes import Tiling
+from ..._core.counting import count
 from ...model.hierarchy import Witness
 from ...model.rank_test import RankTest
 from ...posets import Poset
@@ -76,7 +77,7 @@ class PreconvexTest(RankTest):
         return self._tiling
 
     def _sizes_within(self, budget: int, job: Job) -> dict[int, int]:
-        sizes = [poset._order.count("auto", job) for poset in self._posets]
+        sizes = [count(poset._order, "auto", job) for poset in self._posets]
         order = sorted(range(len(sizes)), key=sizes.__getitem__, reverse=True)
         self._largest_first = np.array(order, dtype=np.uintp)
         return Counter(sizes)
