@@ -6,6 +6,7 @@ import math
 import networkx as nx
 import numpy as np
 
+from ranktests.model.rows import score_rows
 from ranktests.support.jobs import Job
 
 
@@ -39,7 +40,7 @@ def tie_breakings(values):
 
 
 def score(test, table, **options):
-    return test._score_rows(table, job=Job("scoring"), **{"nan_policy": "omit", **options})
+    return score_rows(test, table, job=Job("scoring"), **{"nan_policy": "omit", **options})
 
 
 def largest_count(test, values):

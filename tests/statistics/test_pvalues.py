@@ -21,7 +21,7 @@ shared_test = functools.cache(named_test)
 
 
 def null_of(test, **options):
-    return test._null_for(Options(**options), Job("null"))
+    return test._nulls.choose(Options(**options), Job("null"))
 
 
 def from_smooth_to_noisy(n, rows):

@@ -15,12 +15,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..model.distributions import chunks, uniform_ranks
 from ..model.hierarchy import first_ranks
 from ..model.rank_test import RankTest
 from ..statistics import ranks as ranking
 from ..statistics.classical import exact_result, sides
 from ..statistics.nulls.kinds import binomial_interval
+from ..statistics.nulls.uniform import chunks, uniform_ranks
 from ..statistics.options import Options
 from ..statistics.result import StatisticResult
 from ..support import checks

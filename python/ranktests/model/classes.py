@@ -16,10 +16,8 @@ from ..support.jobs import Job, Progress
 from ..support.stored import Stored
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-    from ..posets import CountEstimate
     from ..statistics.ranks import Ranks
+    from ..statistics.sizes import Floats
     from ..support.seeds import Rng
 
 #: The most classes that are walked on request: a little over 12!.
@@ -43,71 +41,12 @@ class Classes(Stored):
 
     def __init__(self, n: int) -> None:
         self._n = n
-        self._null: dict[int, int] | None = None
+        self._known_census: dict[int, int] | None = None
 
     @property
     def n(self) -> int:
         """The number of positions."""
         return self._n
-
-    def signature(self, u: ArrayLike, **options: Any) -> Hashable:
-        """The statistic that names the class of ``u``. It takes ``ties`` and ``rng``.
-
-        >>> import ranktests as rt
-        >>> rt.MSSTest(3, [{0, 1}, {0, 2}, {0, 1, 2}]).signature([11, 7, 13])
-        (1, 0, 2)
-        """
-        return self._signature(self._ranks(u, **options))
-
-    def poset(self, u: ArrayLike, **options: Any) -> Poset:
-        """The poset whose linear extensions are the class of ``u``. It takes ``ties`` and ``rng``.
-
-        >>> import ranktests as rt
-        >>> rt.MSSTest(3, [{0, 1, 2}]).poset([11, 7, 13])
-        Poset(3, [(0, 2), (1, 2)])
-        """
-        return self._poset(self._ranks(u, **options))
-
-    def sample_class(
-        self,
-        u: ArrayLike,
-        size: int,
-        rng: Rng = None,
-        *,
-        ties: str = "conservative",
-        **limits: Any,
-    ) -> Ranks:
-        """``size`` exactly uniform permutations in the class of ``u``, as rows of ranks.
-
-        It takes ``threads``, ``max_memory``, ``timeout`` and ``progress``.
-
-        >>> import ranktests as rt
-        >>> rt.MSSTest(3, [{0, 1, 2}]).sample_class([11, 7, 13], 4, rng=0)[:, 2]
-        array([2, 2, 2, 2])
-        """
-        with Job("sampling", **limits) as job:
-            return self._sample(self._ranks(u, ties=ties, rng=rng), size, rng, job)
-
-    def estimate_count(
-        self,
-        u: ArrayLike,
-        rtol: float = 0.1,
-        confidence: float = 0.95,
-        rng: Rng = None,
-        *,
-        ties: str = "conservative",
-        **options: Any,
-    ) -> CountEstimate:
-        """An estimate of ``count(u)``, for a class that is too hard to count.
-
-        The options are those of ``Poset.estimate_linear_extensions``.
-
-        >>> import ranktests as rt
-        >>> rt.MSSTest(3, [{0, 1, 2}]).estimate_count([11, 7, 13]).count
-        2
-        """
-        poset = self.poset(u, ties=ties, rng=rng)
-        return poset.estimate_linear_extensions(rtol, confidence, rng, **options)
 
     def classes(self) -> Iterator[Poset]:
         """The posets of all classes, lazily.
@@ -121,14 +60,17 @@ class Classes(Stored):
             yield from map(Poset._from_order, orders)
             batch = min(2 * batch, 256)
 
-    def n_classes(self) -> int:
+    def n_classes(self, **limits: Any) -> int:
         """The number of classes.
+
+        It takes ``threads``, ``max_memory``, ``timeout`` and ``progress``.
 
         >>> import ranktests as rt
         >>> rt.MSSTest(4, [{0, 1, 2}, {2, 3}]).n_classes()
         6
         """
-        return sum(self.null_distribution().values())
+        with Job("counting classes", **limits) as job:
+            return self._count_classes(job)
 
     def null_distribution(
         self,
@@ -147,19 +89,20 @@ class Classes(Stored):
         with Job(
             "classes", threads=threads, max_memory=max_memory, timeout=timeout, progress=progress
         ) as job:
-            return dict(self._exact_null(job))
+            return dict(self._census(job))
 
-    def _exact_null(self, job: Job) -> dict[int, int]:
-        if self._null is None:
-            self._null = dict(sorted(self._class_sizes(job).items()))
-        return self._null
+    def _census(self, job: Job) -> dict[int, int]:
+        """``{class size: number of classes}``."""
+        if self._known_census is None:
+            self._known_census = dict(sorted(self._class_sizes(job).items()))
+        return self._known_census
 
-    def _quick_null(self, job: Job) -> dict[int, int] | None:
-        """The null distribution, if a fixed amount of work finds it."""
+    def _quick_census(self, job: Job) -> dict[int, int] | None:
+        """The census, if a fixed amount of work finds it."""
         sizes = self._sizes_within(self._quick_budget(), job)
         if sizes is not None:
-            self._null = dict(sorted(sizes.items()))
-        return sizes and self._null
+            self._known_census = dict(sorted(sizes.items()))
+        return sizes and self._known_census
 
     def _quick_budget(self) -> int:
         if self._source is self:
@@ -188,10 +131,6 @@ class Classes(Stored):
         """What the core asks for posets and statements."""
         return self
 
-    def _ranks(self, u: ArrayLike, **options: Any) -> Ranks:
-        """The ranks of the data, with its ties broken."""
-        raise NotImplementedError
-
     def _signature(self, ranks: Ranks) -> Hashable:
         return self._poset(ranks)
 
@@ -209,8 +148,23 @@ class Classes(Stored):
         """The class size of each row of ranks."""
         return core.count_classes_of(self._source, np.asarray(rows, dtype=np.intp), job)
 
+    def _statistics(self, rows: Ranks, job: Job) -> list[int]:
+        """What the p-value of each row of ranks is taken of: the size of its class."""
+        return self._counts(rows, job)
+
+    def _log_sizes(self, rows: Ranks, job: Job) -> Floats:
+        """The logarithm of that statistic, for each uniform permutation."""
+        return np.array(list(map(math.log, self._statistics(rows, job))))
+
+    def _default_resamples(self) -> int:
+        """How many permutations are quickly measured."""
+        return 9999 if self._n <= 24 else 999
+
     def _sample(self, ranks: Ranks, size: int, rng: Rng, job: Job) -> Ranks:
         return self._poset(ranks)._sample_ranks(size, rng, job)
+
+    def _count_classes(self, job: Job) -> int:
+        return sum(self._census(job).values())
 
     def _class_sizes(self, job: Job) -> dict[int, int]:
         sizes = self._sizes_within(MAX_CLASSES, job)
@@ -222,7 +176,7 @@ class Classes(Stored):
         return sizes
 
     def _sizes_within(self, budget: int, job: Job) -> dict[int, int] | None:
-        """The null distribution, unless it takes more than ``budget`` classes to find."""
+        """The census, unless it takes more than ``budget`` classes to find."""
         if self._n > _MAX_WALKED_POSITIONS or self._clearly_exceeds(budget, job):
             return None
         return core.class_sizes(self._source, budget, job)

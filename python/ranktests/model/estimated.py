@@ -11,22 +11,22 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from ..statistics.nulls.kinds import binomial_interval
+from ..statistics.nulls.uniform import uniform_ranks
 from ..support.executors import map_tasks
-from .distributions import uniform_ranks
 
 if TYPE_CHECKING:
     from ..posets import CountEstimate
     from ..statistics.options import Options
     from ..statistics.ranks import Ranks
     from ..support.jobs import Job
-    from .hierarchy import Partition
+    from .classes import Classes
 
 _RESAMPLES = 99
 _RTOL = 0.1
 _CONFIDENCE = 0.99
 
 
-def _estimate(task: tuple[Partition, Ranks | None, int, int], job: Job) -> CountEstimate:
+def _estimate(task: tuple[Classes, Ranks | None, int, int], job: Job) -> CountEstimate:
     test, ranks, seed, index = task
     poset = test._poset(uniform_ranks(test.n, seed, index, 1)[0] if ranks is None else ranks)
     threads, max_memory, timeout, spent = job.limits()
@@ -42,7 +42,7 @@ def _estimate(task: tuple[Partition, Ranks | None, int, int], job: Job) -> Count
 
 
 def estimated_significance(
-    test: Partition, ranks: Ranks, options: Options, job: Job
+    test: Classes, ranks: Ranks, options: Options, job: Job
 ) -> dict[str, Any]:
     """The fields of a result, with no exact ``count``."""
     size = options.n_resamples or _RESAMPLES

@@ -24,7 +24,6 @@ from .classes import Classes
 if TYPE_CHECKING:
     from ..semigraphoids.hierarchy import Certified
     from ..statistics.ranks import Ranks
-    from .rank_test import RankTest
 
 Witness = tuple[tuple[int, ...], ...]
 
@@ -37,8 +36,8 @@ def first_ranks(poset: Poset) -> Ranks:
     return inverse(np.array(next(poset.linear_extensions()), dtype=np.intp))
 
 
-class Partition(Classes):
-    """The structure of a rank test. ``RankTest`` adds ties, gaps and p-values."""
+class Hierarchy(Classes):
+    """The questions that can be asked of a test's classes as a whole."""
 
     #: The last of ``_KINDS`` that the test is of by construction.
     _kind = "convex"
@@ -46,15 +45,6 @@ class Partition(Classes):
     def __init__(self, n: int) -> None:
         super().__init__(n)
         self._semigraphoid: Semigraphoid | None = None
-
-    def dual(self) -> RankTest:
-        """The same test on negated data.
-
-        >>> import ranktests as rt
-        >>> rt.MSSTest(3, [{0, 1, 2}]).dual().poset([11, 7, 13])
-        Poset(3, [(1, 0), (1, 2)])
-        """
-        raise NotImplementedError
 
     def semigraphoid(self) -> Semigraphoid:
         """The statements of the walls that a convex test removes, on up to 16 positions.
@@ -169,7 +159,7 @@ class Partition(Classes):
                 f"the test is not convex, as the data {list(breach[0])} and {list(breach[1])} show"
             )
 
-    def refines(self, other: Partition, *, certificate: bool = False) -> Answer:
+    def refines(self, other: Hierarchy, *, certificate: bool = False) -> Answer:
         """Whether each class lies within a class of ``other``.
 
         The certificate of a no is two permutations that share a class here but not there.
@@ -180,7 +170,7 @@ class Partition(Classes):
         >>> rt.UpDownTest(3).refines(rt.AssociahedronTest(3), certificate=True)
         (False, ((0, 2, 1), (1, 2, 0)))
         """
-        if not isinstance(other, Partition):
+        if not isinstance(other, Hierarchy):
             raise TypeError(f"a rank test is needed, not {type(other).__name__}")
         if other.n != self.n:
             raise ValueError(f"the tests are on {self.n} and {other.n} positions")
@@ -188,7 +178,7 @@ class Partition(Classes):
             pair = None if other is self else self._separated_by(other, job)
         return answer((pair is None, pair), certificate)
 
-    def _separated_by(self, other: Partition, job: Job) -> Witness | None:
+    def _separated_by(self, other: Hierarchy, job: Job) -> Witness | None:
         kinds = {self._kind, other._kind}
         if "partition" in kinds:
             pair = self._table(job).separated_by(other._table(job))

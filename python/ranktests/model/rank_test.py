@@ -8,7 +8,7 @@ p-value is valid. The same holds for any upper bound on it.
 from __future__ import annotations
 
 import math
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -16,19 +16,24 @@ import numpy as np
 from ..posets import Poset
 from ..statistics import ranks as ranking
 from ..statistics import rows as row_flags
+from ..statistics.nulls.choice import NullChoice
 from ..statistics.options import Options
 from ..statistics.result import RankTestResult
-from ..statistics.rows import METHOD_NAMES, Measured, RowScores
+from ..statistics.rows import Measured
 from ..statistics.sizes import Sizes
 from ..support.jobs import Job, Progress
-from .distributions import Distributions
 from .estimated import estimated_significance
+from .hierarchy import Hierarchy
+from .size_nulls import SizeRoutes
 
 if TYPE_CHECKING:
+    from collections.abc import Hashable
     from concurrent.futures import Executor
 
     from numpy.typing import ArrayLike, NDArray
 
+    from ..posets import CountEstimate
+    from ..statistics.nulls.kinds import Null
     from ..statistics.ranks import Ranks
     from ..support.seeds import Rng
 
@@ -50,7 +55,7 @@ class Observed(NamedTuple):
         return Poset._from_order(poset._order, self.positions.tolist())
 
 
-class RankTest(Distributions):
+class RankTest(Hierarchy):
     """The base of all rank tests. Call a test on a data vector to get its class and p-value.
 
     >>> import ranktests as rt
@@ -145,7 +150,7 @@ class RankTest(Distributions):
     def _significance(self, observed: Observed, options: Options, job: Job) -> dict[str, Any]:
         reached = self._statistics(observed.ranks[None], job)[0]
         count, strict = observed.bound or reached, options.strict
-        null = self._null_for(options, job)
+        null = self._nulls.choose(options, job)
         pvalue, log10_pvalue = null.pvalues(Sizes.of([count]), strict, job)
         low, high = null.interval(count, strict)
         method = null.method
@@ -162,8 +167,17 @@ class RankTest(Distributions):
             "pvalue_interval": (low, high),
         }
 
-    def count(self, u: ArrayLike, **options: Any) -> int:
-        """The number of permutations in the class of ``u``. It takes ``ties`` and ``rng``.
+    def count(
+        self,
+        u: ArrayLike,
+        *,
+        threads: int | None = None,
+        max_memory: float | None = None,
+        timeout: float | None = None,
+        progress: Progress = None,
+        **options: Any,
+    ) -> int:
+        """The number of permutations in the class of ``u``. It also takes ``ties`` and ``rng``.
 
         With ties this is the ``count`` of ``test(u)``, which tells if it is only an upper bound.
 
@@ -171,9 +185,88 @@ class RankTest(Distributions):
         >>> rt.UpDownTest(4).count([1, 3, 2, 4])
         5
         """
-        with Job("counting", advice="estimate_count(u) gives an estimate") as job:
+        with Job(
+            "counting",
+            threads=threads,
+            max_memory=max_memory,
+            timeout=timeout,
+            progress=progress,
+            advice="estimate_count(u) gives an estimate",
+        ) as job:
             observed = self._observe(u, _tie_options(options), job)
             return observed.bound or self._statistics(observed.ranks[None], job)[0]
+
+    def signature(self, u: ArrayLike, **options: Any) -> Hashable:
+        """The statistic that names the class of ``u``. It takes ``ties`` and ``rng``.
+
+        >>> import ranktests as rt
+        >>> rt.MSSTest(3, [{0, 1}, {0, 2}, {0, 1, 2}]).signature([11, 7, 13])
+        (1, 0, 2)
+        """
+        return self._signature(self._ranks(u, **options))
+
+    def poset(self, u: ArrayLike, **options: Any) -> Poset:
+        """The poset whose linear extensions are the class of ``u``. It takes ``ties`` and ``rng``.
+
+        >>> import ranktests as rt
+        >>> rt.MSSTest(3, [{0, 1, 2}]).poset([11, 7, 13])
+        Poset(3, [(0, 2), (1, 2)])
+        """
+        return self._poset(self._ranks(u, **options))
+
+    def sample_class(
+        self,
+        u: ArrayLike,
+        size: int,
+        rng: Rng = None,
+        *,
+        ties: str = "conservative",
+        **limits: Any,
+    ) -> Ranks:
+        """``size`` exactly uniform permutations in the class of ``u``, as rows of ranks.
+
+        It takes ``threads``, ``max_memory``, ``timeout`` and ``progress``.
+
+        >>> import ranktests as rt
+        >>> rt.MSSTest(3, [{0, 1, 2}]).sample_class([11, 7, 13], 4, rng=0)[:, 2]
+        array([2, 2, 2, 2])
+        """
+        with Job("sampling", **limits) as job:
+            return self._sample(self._ranks(u, ties=ties, rng=rng), size, rng, job)
+
+    def estimate_count(
+        self,
+        u: ArrayLike,
+        rtol: float = 0.1,
+        confidence: float = 0.95,
+        rng: Rng = None,
+        *,
+        ties: str = "conservative",
+        **options: Any,
+    ) -> CountEstimate:
+        """An estimate of ``count(u)``, for a class that is too hard to count.
+
+        The options are those of ``Poset.estimate_linear_extensions``.
+
+        >>> import ranktests as rt
+        >>> rt.MSSTest(3, [{0, 1, 2}]).estimate_count([11, 7, 13]).count
+        2
+        """
+        poset = self.poset(u, ties=ties, rng=rng)
+        return poset.estimate_linear_extensions(rtol, confidence, rng, **options)
+
+    def dual(self) -> RankTest:
+        """The same test on negated data.
+
+        >>> import ranktests as rt
+        >>> rt.MSSTest(3, [{0, 1, 2}]).dual().poset([11, 7, 13])
+        Poset(3, [(1, 0), (1, 2)])
+        """
+        raise NotImplementedError
+
+    @cached_property
+    def _nulls(self) -> NullChoice[Null]:
+        return NullChoice(self._null_routes())
 
     def _ranks(self, u: ArrayLike, **options: Any) -> Ranks:
         with Job("breaking ties") as job:
@@ -209,38 +302,6 @@ class RankTest(Distributions):
             self._shorter[points] = self._shortened(points)
         return self._shorter[points]
 
-    def _score_rows(self, table: Any, *, job: Job, **settings: Any) -> RowScores:
-        """Test each row of a table. ``settings`` are the arguments of ``Options``."""
-        options = Options(**settings)
-        table = ranking.numeric(table)
-        if table.ndim != 2 or table.shape[1] != self.n:
-            raise ValueError(f"the test takes rows of length {self.n}, not shape {table.shape}")
-        _refuse_rows(table, options)
-        if options.ties == "random":
-            broken = ranking.random_ranks(table, options.tie_breaker())
-            measured = self._measure_rows(np.where(table == table, broken, np.nan), job)
-            measured.flags[ranking.tied_rows(table)] |= row_flags.TIES
-        else:
-            measured = self._measure_rows(table, job)
-        sizes, points, flags = measured
-        pvalue, log10_pvalue = np.full((2, len(table)), np.nan)
-        method = np.zeros(len(table), dtype=np.uint8)
-        lengths = np.flatnonzero(np.bincount(points)).tolist()
-        for length in reversed(lengths):
-            rows = slice(None) if len(lengths) == 1 else np.flatnonzero(points == length)
-            if length < 2 or (length < self.n and not self._is_time_series):
-                flags[rows] = row_flags.TOO_FEW_POINTS if length < 2 else row_flags.NEEDS_ALL_POINTS
-                sizes.log[rows] = np.nan
-                continue
-            null = self._on_points(length)._null_for(options, job)
-            pvalue[rows], log10_pvalue[rows] = null.pvalues(sizes[rows], options.strict, job)
-            method[rows] = METHOD_NAMES.index(null.method)
-            if length < self.n:
-                flags[rows] |= row_flags.GAPS
-        inexact = (flags & row_flags.COUNT_IS_BOUND > 0) & (method == METHOD_NAMES.index("exact"))
-        method[inexact] = METHOD_NAMES.index("bounded")
-        return RowScores(measured, pvalue, log10_pvalue, method)
-
     def __eq__(self, other: object) -> bool:
         """Whether two tests are given in the same way by the same data."""
         if not isinstance(other, RankTest):
@@ -255,6 +316,9 @@ class RankTest(Distributions):
     def _identity(self) -> list[Any]:
         return [type(self), *self._state().values()]
 
+    def _null_routes(self) -> SizeRoutes:
+        return SizeRoutes(self)
+
     def _shortened(self, points: int) -> RankTest:
         """The same time-series test on fewer points."""
         raise NotImplementedError
@@ -264,8 +328,11 @@ class RankTest(Distributions):
         ranks = self._largest_class(levels, job)
         if ranks is not None:
             return ranks, None
-        ranks, classes = ranking.stable_ranks(levels), self._quick_exact(job) and self._null
-        bound = max(classes) if classes else math.factorial(self.n)
+        ranks, census = (
+            ranking.stable_ranks(levels),
+            self._nulls.quick_exact(job) and self._known_census,
+        )
+        bound = max(census) if census else math.factorial(self.n)
         return ranks, None if self._counts(ranks[None], job) == [bound] else bound
 
     def _measure_rows(self, table: NDArray[Any], job: Job) -> Measured:
@@ -298,12 +365,3 @@ def _tie_options(options: dict[str, Any]) -> Options:
     for name in options.keys() - {"ties", "rng"}:
         raise TypeError(f"the options here are ties and rng; for {name}, call the test itself")
     return Options(**options)
-
-
-def _refuse_rows(table: NDArray[Any], options: Options) -> None:
-    if options.nan_policy == "raise":
-        for row in np.flatnonzero((table != table).any(axis=1))[:1]:
-            ranking.refuse_gaps(table[row], f" of row {row}")
-    if options.ties == "raise":
-        for row in np.flatnonzero(ranking.tied_rows(table))[:1]:
-            ranking.refuse_ties(table[row], f"row {row}")

@@ -124,7 +124,7 @@ def null_distribution(
     test = test if result is None else test._on_points(result.points)
     observed = 0.0 if result is None else result.log_count / math.log(10)
     with Job("null distribution") as job:
-        null = test._null_for(Options(), job)
+        null = test._nulls.choose(Options(), job)
 
         def share_up_to(log10_sizes: NDArray[np.float64]) -> NDArray[np.float64]:
             # The nudge keeps a size on its own side of an edge that was rounded from it.

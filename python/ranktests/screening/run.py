@@ -13,6 +13,7 @@ from ..experiments.schedule import Schedule
 from ..families import TEST_NAMES, RankTest, named_test
 from ..formats.tables import Table, read_table
 from ..formats.tables.read import checked_axis, is_frame
+from ..model.rows import score_rows
 from ..statistics.options import Options
 from ..statistics.ranks import numeric
 from ..support import checks
@@ -99,7 +100,7 @@ def screen(
             test = named_test(test, points)
         elif test.n != points:
             raise ValueError(f"{name} takes {test.n} points, but the series have {points}")
-        scores = test._score_rows(values, job=job, rng=rng, **settings)
+        scores = score_rows(test, values, job=job, rng=rng, **settings)
     messages.append(f"ran {name} on {counted(rows, 'row')} of {counted(points, 'point')}")
     return ScreenResult(
         scores,

@@ -66,7 +66,7 @@ class PreconvexTest(RankTest):
     def classes(self) -> Iterator[Poset]:
         return iter(self._posets)
 
-    def n_classes(self) -> int:
+    def _count_classes(self, job: Job) -> int:
         return len(self._posets)
 
     def dual(self) -> PreconvexTest:
@@ -83,7 +83,7 @@ class PreconvexTest(RankTest):
         return Counter(sizes)
 
     def _largest_class(self, levels: Ranks, job: Job) -> Ranks:
-        self._exact_null(job)
+        self._census(job)
         ranks = self._tiling.first_reached(levels.tolist(), self._largest_first)
         return np.array(ranks, dtype=np.intp)
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from ..._core.series import Shape
 from ...model.rank_test import RankTest
+from ...model.size_nulls import SizeRoutes
 from ...posets import Poset
 from ...statistics import ranks as ranking
 from ...statistics.nulls import tree_tail, two_sided_tail
@@ -38,6 +39,32 @@ _KINDS = ("partition", "preconvex", "convex", "submodular")
 _MAX_QUICK = 8
 _MAX_EXACT = 10
 _MAX_TIE_BREAKINGS = math.factorial(7)
+
+
+class _ProductRoutes(SizeRoutes):
+    """The product is not the size of a class, so its exact distribution takes every permutation."""
+
+    def __init__(self, test: RankTest, longest_quick: int) -> None:
+        super().__init__(test)
+        self._longest_quick = longest_quick
+
+    def exact_is_quick(self, job: Job) -> bool:
+        return self.n <= self._longest_quick
+
+    def exact(self, job: Job) -> Null:
+        if self.n > _MAX_EXACT:
+            raise LimitError(f"the exact null of a combination takes {_MAX_EXACT} values at most")
+        masses: Counter[int] = Counter()
+        for rows in ranking.all_rank_vectors(self.n):
+            masses.update(self.test._statistics(rows, job))
+        return ListedNull(self.n, masses)
+
+
+class _PeaksAndTroughsRoutes(_ProductRoutes):
+    def tail(self, seed: int, executor: Executor | None, job: Job) -> Null | None:
+        if not two_sided_tail.MIN_LENGTH <= self.n <= tree_tail.MAX_LENGTH:
+            return None
+        return two_sided_tail.weighted_null(self.n, seed, executor, job)
 
 
 class CombinedTest(RankTest):
@@ -112,17 +139,9 @@ class CombinedTest(RankTest):
     def _shortened(self, points: int) -> CombinedTest:
         return CombinedTest(test._on_points(points) for test in self._tests)
 
-    def _exact_is_quick(self, job: Job) -> bool:
+    def _null_routes(self) -> SizeRoutes:
         compiled = all(isinstance(test, CompiledTest) for test in self._tests)
-        return self.n < _MAX_QUICK + compiled
-
-    def _exact(self, job: Job) -> Null:
-        if self.n > _MAX_EXACT:
-            raise LimitError(f"the exact null of a combination takes {_MAX_EXACT} values at most")
-        masses: Counter[int] = Counter()
-        for rows in ranking.all_rank_vectors(self.n):
-            masses.update(self._statistics(rows, job))
-        return ListedNull(self.n, masses)
+        return _ProductRoutes(self, _MAX_QUICK if compiled else _MAX_QUICK - 1)
 
     def _state(self) -> dict[str, Any]:
         return {"tests": self._tests}
@@ -156,7 +175,5 @@ class PeaksAndTroughsTest(CompiledTest, CombinedTest):
     def _shortened(self, points: int) -> PeaksAndTroughsTest:
         return PeaksAndTroughsTest(points)
 
-    def _weighted(self, seed: int, executor: Executor | None, job: Job) -> Null | None:
-        if not two_sided_tail.MIN_LENGTH <= self.n <= tree_tail.MAX_LENGTH:
-            return None
-        return two_sided_tail.weighted_null(self.n, seed, executor, job)
+    def _null_routes(self) -> SizeRoutes:
+        return _PeaksAndTroughsRoutes(self, _MAX_QUICK)

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._core.series import Shape, SizeTable
+from ...model.size_nulls import SizeRoutes
 from ...posets import Poset
 from ...statistics.nulls import tree_tail
 from ...statistics.nulls.kinds import Null, TabledNull
 from ...support.errors import LimitError
-from ...support.jobs import Job
 from .compiled import CompiledTest, checked_length
 from .tubings import (
     FULL_BUDGET,
@@ -36,9 +36,32 @@ if TYPE_CHECKING:
 
     from ...semigraphoids.hierarchy import Certified
     from ...statistics.ranks import Ranks
+    from ...support.jobs import Job
 
 # Below this length the tilts of the proven bounds have nothing to spread over.
 _MIN_BOUNDED = 8
+
+
+class _LineRoutes(SizeRoutes):
+    """The null distributions of a path or a cycle."""
+
+    def __init__(self, test: CompiledTest, cyclic: bool) -> None:
+        super().__init__(test)
+        self._cyclic = cyclic
+
+    def exact_is_quick(self, job: Job) -> bool:
+        return self.n <= MAX_QUICK_LINE
+
+    def exact(self, job: Job) -> Null:
+        return TabledNull(self.n, SizeTable.line(self.n, self._cyclic, job))
+
+    def bounded(self, job: Job) -> Null | None:
+        if not _MIN_BOUNDED <= self.n <= tree_tail.MAX_LENGTH:
+            return None
+        return tree_tail.bounded_null(self.n, self._cyclic, job)
+
+    def log_classes(self) -> float:
+        return math.log(self.test.n_classes())
 
 
 class _GraphTest(CompiledTest):
@@ -68,15 +91,6 @@ class _GraphTest(CompiledTest):
         """The posets of all G-trees, lazily."""
         return map(self._forest_poset, self._graph.forests())
 
-    def n_classes(self) -> int:
-        """The G-Catalan number, by recursion on connected subsets.
-
-        >>> CyclohedronTest(17).n_classes()
-        601080390
-        """
-        with Job("counting classes") as job:
-            return self._graph.count_tubings(job)
-
     def dual(self) -> _GraphTest:
         """The test of the negated data: graphical and tubing tests are each other's duals."""
         return (TubingTest if self._troughs else GraphicalTest)(self.n, self._graph_edges)
@@ -99,16 +113,14 @@ class _GraphTest(CompiledTest):
         kind = GraphicalTest if self._troughs else TubingTest
         return kind(points, line_edges(points, self._graph.cyclic))
 
+    def _count_classes(self, job: Job) -> int:
+        return self._graph.count_tubings(job)
+
     def _class_sizes(self, job: Job) -> dict[int, int]:
         sizes = self._graph.class_sizes(FULL_BUDGET, job)
         if sizes is None:
             raise LimitError("the exact null distribution of this graph is out of reach")
         return sizes
-
-    def _exact_is_quick(self, job: Job) -> bool:
-        if self._graph.line is not None:
-            return self.n <= MAX_QUICK_LINE
-        return super()._exact_is_quick(job)
 
     def _sizes_within(self, budget: int, job: Job) -> dict[int, int] | None:
         return self._graph.class_sizes(budget, job)
@@ -116,20 +128,10 @@ class _GraphTest(CompiledTest):
     def _quick_budget(self) -> int:
         return QUICK_BUDGET
 
-    def _exact(self, job: Job) -> Null:
+    def _null_routes(self) -> SizeRoutes:
         if self._graph.line is None:
-            return super()._exact(job)
-        return TabledNull(self.n, SizeTable.line(self.n, self._graph.cyclic, job))
-
-    def _bounded(self, job: Job) -> Null | None:
-        if self._graph.line is None or not _MIN_BOUNDED <= self.n <= tree_tail.MAX_LENGTH:
-            return None
-        return tree_tail.bounded_null(self.n, self._graph.cyclic, job)
-
-    def _log_classes(self) -> float:
-        if self._graph.line is None:
-            return super()._log_classes()
-        return math.log(self._graph.count_line_tubings())
+            return SizeRoutes(self)
+        return _LineRoutes(self, self._graph.cyclic)
 
     def _identity(self) -> list[Any]:
         return [_GraphTest, self._troughs, self.n, self._graph_edges]
@@ -200,6 +202,8 @@ class CyclohedronTest(_LineTest):
 
     >>> CyclohedronTest(8)([7, 6, 4, 2, 1, 3, 5, 8])
     RankTestResult(count=1, pvalue=0.0127, method='exact')
+    >>> CyclohedronTest(17).n_classes()
+    601080390
     """
 
     _cyclic = True

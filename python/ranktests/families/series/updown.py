@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._core.series import Shape, SizeTable
+from ...model.size_nulls import SizeRoutes
 from ...posets import Poset
 from ...statistics.nulls import updown_tail
 from ...statistics.nulls.kinds import Null, TabledNull
@@ -48,10 +49,6 @@ class UpDownTest(CompiledTest):
         """The zigzag posets of all sign patterns, lazily."""
         return map(self._zigzag, itertools.product((1, -1), repeat=max(self.n - 1, 0)))
 
-    def n_classes(self) -> int:
-        """The number of sign patterns."""
-        return 1 << max(self.n - 1, 0)
-
     def dual(self) -> UpDownTest:
         """The test of the negated data, which has the same classes."""
         return self
@@ -71,6 +68,9 @@ class UpDownTest(CompiledTest):
     def _shortened(self, points: int) -> UpDownTest:
         return UpDownTest(points)
 
+    def _count_classes(self, job: Job) -> int:
+        return 1 << max(self.n - 1, 0)
+
     def _class_sizes(self, job: Job) -> dict[int, int]:
         if self.n > _MAX_QUICK:
             raise LimitError(
@@ -79,18 +79,23 @@ class UpDownTest(CompiledTest):
             )
         return SizeTable.updown(self.n, job).classes() if self.n > 1 else {1: 1}
 
-    def _exact_is_quick(self, job: Job) -> bool:
+    def _null_routes(self) -> SizeRoutes:
+        return _UpDownRoutes(self)
+
+
+class _UpDownRoutes(SizeRoutes):
+    def exact_is_quick(self, job: Job) -> bool:
         return self.n <= _MAX_QUICK
 
-    def _exact(self, job: Job) -> Null:
+    def exact(self, job: Job) -> Null:
         if self.n < 2:
-            return super()._exact(job)
+            return super().exact(job)
         return TabledNull(self.n, SizeTable.updown(self.n, job))
 
-    def _weighted(self, seed: int, executor: Executor | None, job: Job) -> Null | None:
+    def tail(self, seed: int, executor: Executor | None, job: Job) -> Null | None:
         if not updown_tail.MIN_LENGTH <= self.n <= updown_tail.MAX_LENGTH:
             return None
         return updown_tail.weighted_null(self.n, seed, executor, job)
 
-    def _log_classes(self) -> float:
-        return math.log(self.n_classes())
+    def log_classes(self) -> float:
+        return math.log(self.test.n_classes())
