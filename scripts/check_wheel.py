@@ -42,10 +42,9 @@ def check(folder: Path) -> None:
     row = dict(zip(header.split("\t"), top.split("\t"), strict=True))
     require(float(row["qvalue"]) < 0.01, f"the screen finds the rhythm in {row['id']}")
 
-    install(f"{wheel}[plot]")
     output("ranktests", "screen", EXAMPLE_TABLE.name, "--report", "report.html")
     page = (folder / "report.html").read_text(encoding="utf-8")
-    require(row["id"] in page, "with the extra 'plot', the report shows it")
+    require(row["id"] in page, "the report shows it")
 
 
 def require(holds: bool, statement: str) -> None:

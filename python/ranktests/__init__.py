@@ -43,6 +43,7 @@ from .posets import (
     Poset,
     ProbabilityEstimate,
 )
+from .report import write_report
 from .screening import ScreenResult, screen
 from .semigraphoids import Semigraphoid
 from .statistics import RankTestResult, StatisticResult, runs_test, sign_test
@@ -98,6 +99,7 @@ __all__ = [
     "tubes",
     "tubings",
     "write_poset",
+    "write_report",
 ]
 
 

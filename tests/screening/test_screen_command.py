@@ -13,7 +13,7 @@ import pytest
 
 import ranktests as rt
 from ranktests.cli import main
-from ranktests.screening import result as result_module
+from ranktests.formats.output import delimited
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "simulated.csv"
 
@@ -31,8 +31,9 @@ def run(capsys):
     return run
 
 
-def test_the_example_is_what_its_script_makes():
-    assert runpy.run_path(EXAMPLE.with_name("simulate.py"))["simulated"]() == EXAMPLE.read_text()
+def test_the_examples_are_what_their_script_makes():
+    tables = runpy.run_path(EXAMPLE.with_name("simulate.py"))["tables"]()
+    assert tables == {path.name: path.read_text() for path in EXAMPLE.parent.glob("*.csv")}
 
 
 def test_output_is_sorted_and_reads_back_exactly(run):
@@ -73,7 +74,7 @@ def test_output_is_written_whole_or_not_at_all(run, tmp_path, monkeypatch):
     def fail(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(result_module, "write_tsv", fail)
+    monkeypatch.setattr(delimited, "delimited_lines", fail)
     assert run(EXAMPLE, "-o", target)[0] == 1
     assert (target.read_text(), list(tmp_path.iterdir())) == (before, [target])
 

@@ -2,6 +2,6 @@ from typing import Any
 
 from ..support.jobs import Job
 
-__all__ = ["write_tsv"]
+__all__ = ["delimited_lines"]
 
-def write_tsv(columns: list[Any], kinds: str, job: Job) -> str: ...
+def delimited_lines(columns: list[tuple[str, Any]], delimiter: int, job: Job) -> str: ...

@@ -1,17 +1,14 @@
 """``ranktests screen``: a test on every row of a table, as a TSV sorted by p-value."""
 
 import argparse
-import errno
-import os
 import re
-import sys
 
 from ..families import TEST_NAMES
 from ..formats.tables import read_table
+from ..screening.rows import RowResults
 from ..screening.run import REPLICATES, screen
 from ..statistics.options import METHODS, NAN_POLICIES, TIES
-from ..support import checks
-from . import options
+from . import options, results
 
 HELP = "test every row of a table for a pattern in time"
 
@@ -24,10 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("table", metavar="TABLE", help="CSV, TSV, xlsx or GEO series matrix; - for standard input")
     add("--test", choices=TEST_NAMES, default="cyclohedron", help="default: cyclohedron")
-    add("-o", "--output", metavar="OUT", default="-", help="default: standard output")
-    add("--top", type=int, metavar="N", help="write only the N rows with the smallest p-values")
-    add("--report", metavar="HTML", help="also write a page with pictures; needs matplotlib")
-    add("-q", "--quiet", action="store_true", help="do not say what the run did")
+    results.add_arguments(parser)
 
     add = parser.add_argument_group("times").add_argument
     add(
@@ -65,36 +59,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.top is not None:
-        checks.integer(args.top, "--top")
-    _check_targets(args.table, args.output, args.report)
-    if args.report:
-        from .. import plots  # Without matplotlib this fails before the work.
     flags, limits = vars(args), options.limits(args)
-    table = read_table(args.table, **{name: flags[name] for name in _READING}, **limits)
-    result = screen(table, args.test, **{name: flags[name] for name in _TESTING}, **limits)
-    if args.report:
-        plots.write_report(result, args.report, title=os.path.basename(args.table))
-    if hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8")
-    result.write_tsv(args.output, top=args.top)
-    if sys.stdout is not None:
-        sys.stdout.flush()
-    if not args.quiet and sys.stderr is not None:
-        print(result.summary(), file=sys.stderr)
 
+    def test() -> RowResults:
+        table = read_table(args.table, **{name: flags[name] for name in _READING}, **limits)
+        return screen(table, args.test, **{name: flags[name] for name in _TESTING}, **limits)
 
-def _check_targets(table: str, *targets: str | None) -> None:
-    """Refuses, before any work, to write over the input or into a folder that does not exist."""
-    taken = {os.path.realpath(table)}
-    for target in targets:
-        if target and target != "-":
-            path = os.path.realpath(os.path.expanduser(target))
-            if path in taken and not target.startswith("/dev/"):
-                raise ValueError(f"{target} would overwrite another file of this run")
-            if not os.path.isdir(os.path.dirname(path)):
-                raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), target)
-            taken.add(path)
+    results.run(args, test)
 
 
 def _times(text: str) -> list[float] | str:

@@ -3,9 +3,9 @@
 Every function returns the axes. This module is loaded on first use, as ``ranktests.plots``.
 """
 
+from ..report import write_report
 from .diagrams import hasse_diagram, ideal_lattice
 from .permutohedra import permutohedron
-from .report import write_report
 from .screens import heat_map, pvalue_histogram
 from .series import null_distribution, tubing
 

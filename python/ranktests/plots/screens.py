@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..screening import ScreenResult
+from ..screening.rows import RowResults, checked_result
 from ..support import checks
 from ..support.errors import LimitError
 from . import canvas
@@ -16,21 +16,21 @@ _MOST_TICKS = 12
 _DEVIATIONS = 2.5
 
 
-def top_rows(result: ScreenResult, top: int) -> NDArray[np.intp]:
+def _top_rows(result: RowResults, top: int) -> NDArray[np.intp]:
     """The tested rows with the smallest p-values, in order of those."""
-    canvas.expect(result, ScreenResult, "result")
+    checked_result(result)
     return result.order()[: min(checks.integer(top, "top", 1), result.n_tested)]
 
 
-def pvalue_histogram(result: ScreenResult, *, ax: Axes | None = None) -> Axes:
+def pvalue_histogram(result: RowResults, *, ax: Axes | None = None) -> Axes:
     """The p-values of a screen, beside the level that uniform p-values would have.
 
     >>> import ranktests as rt
-    >>> ax = pvalue_histogram(rt.screen([[1, 2, 3, 4], [1, 3, 2, 4]], test="updown"))
+    >>> ax = pvalue_histogram(rt.screen([[1, 2, 3, 4, 5], [1, 3, 2, 5, 4]], test="updown"))
     >>> int(sum(bar.get_height() for bar in ax.patches))
     2
     """
-    canvas.expect(result, ScreenResult, "result")
+    checked_result(result)
     pvalues = result.pvalue[~np.isnan(result.pvalue)]
     ax = canvas.axes(ax, (6, 3.2))
     rows, edges = np.histogram(pvalues, _BARS, (0, 1))
@@ -42,23 +42,24 @@ def pvalue_histogram(result: ScreenResult, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def heat_map(result: ScreenResult, *, top: int = 40, ax: Axes | None = None) -> Axes:
+def heat_map(result: RowResults, *, top: int = 40, ax: Axes | None = None) -> Axes:
     """The ``top`` rows by p-value, ordered by peak time. Each is scaled to mean 0 and deviation 1.
 
-    Missing values are grey. Rows are named if there is room.
+    For rhythms the order is that of the phases. Missing values are grey, and rows are named if
+    there is room.
 
     >>> import ranktests as rt
-    >>> ax = heat_map(rt.screen([[1, 2, 3, 4], [4, 3, 2, 1]], test="updown"))
+    >>> ax = heat_map(rt.screen([[1, 2, 3, 4, 5], [5, 4, 3, 2, 1]], test="updown"))
     >>> [label.get_text() for label in ax.get_yticklabels()]
     ['1', '0']
     """
     from matplotlib import colormaps
 
-    rows = top_rows(result, top)
-    rows = rows[np.argsort(result.peak_time[rows], kind="stable")]
+    rows = _top_rows(result, top)
+    rows = rows[np.argsort(result._cells(result._PEAK)[rows], kind="stable")]
     if len(rows) * len(result.times) > MAX_CELLS:
         raise LimitError(f"a heat map may have {MAX_CELLS:,} cells at most; lower top")
-    ax = canvas.axes(ax, heat_map_size(len(rows)))
+    ax = canvas.axes(ax, _heat_map_size(len(rows)))
     if not len(rows):
         ax.text(0.5, 0.5, "no row could be tested", ha="center", transform=ax.transAxes)
         ax.set_axis_off()
@@ -81,6 +82,9 @@ def heat_map(result: ScreenResult, *, top: int = 40, ax: Axes | None = None) -> 
     font = min(9, ax.get_window_extent().height * 72 / ax.figure.dpi / len(rows))
     if font >= 5:
         names = [canvas.caption(result.ids[row]) for row in rows]
+        if result.group is not None:
+            groups = map(canvas.caption, result.group[rows])
+            names = [f"{name} ({group})" for name, group in zip(names, groups, strict=True)]
         ax.set_yticks(range(len(rows)), names, size=font, parse_math=False)
         ax.tick_params(axis="y", length=0)
     else:
@@ -88,7 +92,7 @@ def heat_map(result: ScreenResult, *, top: int = 40, ax: Axes | None = None) -> 
     return ax
 
 
-def heat_map_size(rows: int) -> canvas.Inches:
+def _heat_map_size(rows: int) -> canvas.Inches:
     return 7, min(max(0.15 * rows + 0.8, 3), 9)
 
 

@@ -11,6 +11,9 @@ if TYPE_CHECKING:
 
     from ..statistics.sizes import Floats
 
+#: A row whose q-value is at most this false discovery rate is called a find.
+RATE = 0.05
+
 
 def benjamini_hochberg(pvalues: Floats) -> Floats:
     """The q-values. A NaN stays NaN and does not count among the m tests.

@@ -20,7 +20,9 @@ from ..support import checks
 from ..support.errors import LimitError
 from ..support.jobs import Job, Progress
 from ..support.wording import counted
-from .result import ScreenResult
+from .design import Design, GroupDesign
+from .rows import TestedGroup
+from .screen_result import ScreenResult
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -102,15 +104,9 @@ def screen(
             raise ValueError(f"{name} takes {test.n} points, but the series have {points}")
         scores = score_rows(test, values, job=job, rng=rng, **settings)
     messages.append(f"ran {name} on {counted(rows, 'row')} of {counted(points, 'point')}")
-    return ScreenResult(
-        scores,
-        ids=table.ids,
-        data=values,
-        times=times,
-        peak_time=peak_time,
-        spared=spared,
-        messages=messages,
-    )
+    tested = TestedGroup(scores, values, times, spared, 0.0, [], [], peak_time)
+    design = Design([GroupDesign(None, times.tolist())], heading=f"Screen with {name}")
+    return ScreenResult([tested], design, ids=table.ids, messages=messages, warnings=[])
 
 
 def _table(data: Any, axis: int, columns: Any, **limits: Any) -> Table:

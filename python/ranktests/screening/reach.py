@@ -1,0 +1,71 @@
+"""What a design cannot show, whatever the data.
+
+If no p-value is below s, the k-th smallest of m has a q-value of at least m s / k. So nothing
+reaches the rate a if s > a, and otherwise only if m s / a rows do so together.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..support.wording import counted
+from .correction import RATE
+
+if TYPE_CHECKING:
+    from ..statistics.sizes import Floats
+
+#: The period that ZT and CT times imply, in hours.
+DAY = 24
+
+
+def out_of_reach(smallest_pvalue: float, times: Sequence[float] | Floats, advice: str) -> list[str]:
+    """A warning if no row can be a find.
+
+    >>> out_of_reach(2 / 15, [0, 4, 8, 12, 16, 20], "add times")
+    ['this design cannot reach q <= 0.05 whatever the data: the smallest p-value that 6 samples
+      can give is 0.133; add times']
+    """
+    if not smallest_pvalue > RATE * (1 + 1e-12):
+        return []
+    design = counted(len(times), "sample")
+    if len(set(times)) < len(times):
+        design += f" at {counted(len(set(times)), 'time')}"
+    return [
+        f"this design cannot reach q <= {RATE} whatever the data: the smallest p-value that "
+        f"{design} can give is {smallest_pvalue:.3g}; {advice}"
+    ]
+
+
+def part_of_a_day(times: Sequence[float] | Floats) -> list[str]:
+    """A warning if hours leave more of the day unseen than lies between any two of them.
+
+    >>> part_of_a_day([0, 4, 8, 12, 16, 20]), part_of_a_day([0, 3, 6, 9])
+    ([], ['the times cover less than one period of 24 hours, only 0 to 9, so a daily rhythm
+          cannot be told from a trend'])
+    """
+    if not len(times) or times[-1] - times[0] + np.diff(times).max(initial=0) >= DAY - 1e-9:
+        return []
+    return [
+        f"the times cover less than one period of {DAY} hours, only {times[0]:g} to "
+        f"{times[-1]:g}, so a daily rhythm cannot be told from a trend"
+    ]
+
+
+def rows_needed(smallest_pvalue: float, tested: int) -> list[str]:
+    """A line for a summary if a row can be a find only in company.
+
+    >>> rows_needed(0.001, 1000)
+    ['the smallest p-value that this design allows is 0.001, so q <= 0.05 needs at least 20 of the
+      1,000 rows to be strong']
+    """
+    needed = math.ceil(tested * smallest_pvalue / RATE - 1e-9)
+    if not 1 < needed <= tested:
+        return []
+    return [
+        f"the smallest p-value that this design allows is {smallest_pvalue:.3g}, so q <= {RATE} "
+        f"needs at least {needed:,} of the {tested:,} rows to be strong"
+    ]
