@@ -1,6 +1,7 @@
 """The sign test, the runs test and users' statistics, against SciPy and brute force."""
 
 import math
+import pickle
 from collections import Counter
 from fractions import Fraction
 
@@ -12,7 +13,8 @@ from partitions import permutations
 from scipy import stats
 
 import ranktests as rt
-from ranktests.statistics import classical
+from ranktests.statistics.nulls import runs as run_null
+from ranktests.support.jobs import Job
 from series import signs, tie_breakings
 
 ALTERNATIVES = ["two-sided", "less", "greater"]
@@ -56,12 +58,57 @@ def test_runs_test_agrees_with_all_permutations(n):
         assert {r.statistic for r in results} == {count}
 
 
-@pytest.mark.parametrize("count", [1, 2, 30, 90, 100, 140, 149])
-@pytest.mark.parametrize("tail", ["less", "greater"])
-def test_runs_in_floats_agree_with_runs_in_integers(count, tail):
-    share = classical._run_shares(150)(count, tail)
-    expected = math.log(share.numerator) - math.log(share.denominator)
-    assert classical._log_run_tail(150, count, tail) == pytest.approx(expected, abs=1e-9)
+@pytest.mark.parametrize(("n", "step"), [(150, 1), (1001, 37)])
+def test_runs_in_floats_agree_with_runs_in_integers(n, step):
+    counts = run_null.permutations_by_runs(n, Job(""))
+    for count in {1, 2, 3, n - 2, n - 1, *range(1, n, step)}:
+        for tail, part in ("less", counts[: count + 1]), ("greater", counts[count:]):
+            expected = math.log(sum(part)) - math.log(math.factorial(n))
+            assert run_null.log_tail(n, count, tail, Job("")) == pytest.approx(
+                expected, abs=n * 1e-13
+            )
+
+
+def test_runs_of_a_million_values_agree_with_closed_forms():
+    n = 1_000_000
+    log_factorial = math.lgamma(n + 1)
+    # Two runs or fewer: 2^n - 2 permutations. Alternating: twice the Euler number.
+    unimodal, zigzag = (
+        n * math.log(2) - log_factorial,
+        math.log(4) + (n + 1) * math.log(2 / math.pi),
+    )
+    assert run_null.log_tail(n, 2, "less", Job("")) == pytest.approx(unimodal, abs=n * 1e-13)
+    assert run_null.log_tail(n, n - 1, "greater", Job("")) == pytest.approx(zigzag, abs=n * 1e-13)
+    result = rt.runs_test(np.random.default_rng(0).random(n), alternative="less")
+    z = (result.statistic + 0.5 - (2 * n - 1) / 3) / math.sqrt((16 * n - 29) / 90)
+    assert result.pvalue == pytest.approx(stats.norm.cdf(z), rel=1e-3)
+
+
+@pytest.mark.parametrize("n", [900, 20_000])
+def test_the_runs_test_obeys_a_timeout(n):
+    with pytest.raises(rt.LimitError, match="timeout"):
+        rt.runs_test(np.arange(n), timeout=1e-9)
+
+
+def test_results_unpack_as_in_scipy():
+    for result in rt.sign_test([3, 5, 4], 0), rt.runs_test(range(5)), rt.UpDownTest(3)([1, 3, 2]):
+        statistic, pvalue = result
+        assert (statistic, pvalue) == (result.statistic, result.pvalue) == result[:]
+        assert np.array([result]).shape == (1,)
+
+
+def test_a_missing_value_propagates():
+    whole, holed, test = [1, 3, 2, 5], [1, None, 2, 5], rt.UpDownTest(4)
+    calls = [rt.sign_test, rt.runs_test, test, rt.SignTest(2)]
+    calls += [lambda u, **options: rt.statistic_test(test, u, sum, **options)]
+    calls += [lambda u, **options: rt.sign_test([0, 9, 0, 0], u, **options)]
+    for call in calls:
+        assert call(whole, nan_policy="propagate") == call(whole)
+        result = call(holed, nan_policy="propagate")
+        assert np.isnan([*result, *pickle.loads(pickle.dumps(result))]).all()
+    screened = rt.screen([whole, holed], test, nan_policy="propagate")
+    assert screened.pvalue.tolist() == pytest.approx([test(whole).pvalue, math.nan], nan_ok=True)
+    assert screened.note[1] == "not tested: a value is missing"
 
 
 def test_a_long_monotone_series_has_one_run():

@@ -140,6 +140,8 @@ def statistic_test(
     options = Options(
         ties=ties, nan_policy=nan_policy, rng=rng, n_resamples=n_resamples, executor=executor
     )
+    if options.propagates(ranking.vector(u, test.n)):
+        return StatisticResult._of_missing_data()
     test, _, levels = test._present(u, options)
     reached = _values(test, statistic, _tie_breakings(levels, options))
     observed = {"less": max(reached), "greater": min(reached)}

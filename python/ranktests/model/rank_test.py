@@ -96,7 +96,8 @@ class RankTest(Hierarchy):
 
         - ``ties``: "conservative" takes the largest class that a tie-breaking reaches; "random"
           breaks ties with ``rng``; "raise" refuses them.
-        - ``nan_policy``: "raise", or "omit" to run a time-series test on the points that remain.
+        - ``nan_policy``: "raise" refuses missing values; "omit" runs a time-series test on the
+          points that remain; "propagate" gives a p-value of NaN.
         - ``method``: "exact", "bounded", "sampled", or "auto" for the best that is quick.
         - ``strict``: count only smaller classes, as the paper does. That is not a valid p-value.
         - ``n_resamples``, ``rng``, ``executor``: the size, seed and place of a sampled null
@@ -125,6 +126,8 @@ class RankTest(Hierarchy):
             progress=progress,
             advice="" if estimate else self._advice,
         ) as job:
+            if options.propagates(ranking.vector(u, self.n)):
+                return RankTestResult._of_missing_data()
             if estimate:
                 self._check_estimate(u, options)
             observed = self._observe(u, options, job)

@@ -37,9 +37,8 @@ def score_rows(test: RankTest, table: Any, *, job: Job, **settings: Any) -> RowS
     lengths = np.flatnonzero(np.bincount(points)).tolist()
     for length in reversed(lengths):
         rows = slice(None) if len(lengths) == 1 else np.flatnonzero(points == length)
-        if length < 2 or (length < test.n and not test._is_time_series):
-            flags[rows] = row_flags.TOO_FEW_POINTS if length < 2 else row_flags.NEEDS_ALL_POINTS
-            sizes.log[rows] = np.nan
+        if untested := _why_untested(test, length, options):
+            flags[rows], sizes.log[rows] = untested, np.nan
             continue
         null = test._on_points(length)._nulls.choose(options, job)
         pvalue[rows], log10_pvalue[rows] = null.pvalues(sizes[rows], options.strict, job)
@@ -49,6 +48,15 @@ def score_rows(test: RankTest, table: Any, *, job: Job, **settings: Any) -> RowS
     inexact = (flags & row_flags.COUNT_IS_BOUND > 0) & (method == METHOD_NAMES.index("exact"))
     method[inexact] = METHOD_NAMES.index("bounded")
     return RowScores(measured, pvalue, log10_pvalue, method)
+
+
+def _why_untested(test: RankTest, length: int, options: Options) -> int:
+    """The flag of rows with this many values if they are not tested, or else 0."""
+    if length < test.n and options.nan_policy == "propagate":
+        return row_flags.PROPAGATED
+    if length < 2:
+        return row_flags.TOO_FEW_POINTS
+    return row_flags.NEEDS_ALL_POINTS if length < test.n and not test._is_time_series else 0
 
 
 def _refuse_rows(table: NDArray[Any], options: Options) -> None:

@@ -1,19 +1,21 @@
 """The classical coarsenings: the sign test and the up-down runs test.
 
 Both use their exact null distributions at every length: in integers while that is quick, and in
-floats beyond, where ``exact_pvalue`` is ``None``. A two-sided p-value is twice the smaller tail.
+floats beyond, where ``exact_pvalue`` is ``None`` and the relative error is below n × 1e-13.
+A two-sided p-value is twice the smaller tail.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..support import checks
+from ..support.jobs import Job
 from . import ranks as ranking
+from .nulls import runs as run_null
 from .nulls.kinds import from_fraction, from_log
 from .options import Options
 from .result import StatisticResult
@@ -66,7 +68,8 @@ def sign_test(
     """The sign test of paired data, or of ``x`` against one number ``y``.
 
     The statistic is the number of pairs with x > y; "greater" asks whether that is too many. Equal
-    pairs are left out, and so are pairs with a missing value if ``nan_policy`` is "omit".
+    pairs are left out. A missing value is refused, unless ``nan_policy`` is "omit" to leave its
+    pair out, or "propagate" for a result of NaN.
 
     >>> sign_test([5, 7, 6, 9, 8, 4], [4, 5, 5, 6, 7, 5], alternative="greater")
     StatisticResult(statistic=5, pvalue=0.1094, method='exact')
@@ -75,6 +78,8 @@ def sign_test(
 
     tails, options = sides(alternative), Options(nan_policy=nan_policy)
     first, second = ranking.paired(x, y)
+    if options.propagates(first) or options.propagates(second):
+        return StatisticResult._of_missing_data()
     if options.nan_policy == "raise":
         ranking.refuse_gaps(first, ' of x; pass nan_policy="omit" to leave its pair out')
         ranking.refuse_gaps(second, ' of y; pass nan_policy="omit" to leave its pair out')
@@ -106,18 +111,23 @@ def runs_test(
     ties: str = "conservative",
     nan_policy: str = "raise",
     rng: Rng = None,
+    **limits: Any,
 ) -> StatisticResult:
     """The test of the number of runs up and down in a series.
 
     "less" asks whether there are too few runs, as in a trend or a slow rhythm. With equal
-    neighbours, each tail takes the number of runs that makes it largest; the other options are
-    those of a rank test.
+    neighbours, each tail takes the number of runs that makes it largest. The other options and
+    the limits, such as ``timeout``, are those of a rank test.
 
     >>> runs_test([1, 2, 3, 5, 8, 7, 6, 4], alternative="less")
     StatisticResult(statistic=2, pvalue=0.0063, method='exact')
     """
+    from fractions import Fraction
+
     tails, options = sides(alternative), Options(ties=ties, nan_policy=nan_policy, rng=rng)
-    values = ranking.vector(u)
+    job, values = Job("counting runs", **limits), ranking.vector(u)
+    if options.propagates(values):
+        return StatisticResult._of_missing_data()
     if options.nan_policy == "raise":
         ranking.refuse_gaps(values, '; pass nan_policy="omit" to leave it out')
     if options.ties == "raise":
@@ -127,12 +137,15 @@ def runs_test(
         values = ranking.random_ranks(values, options.tie_breaker())
     n, (fewest, most) = len(values), _run_range(values)
     runs = {tail: most if tail == "less" else fewest for tail in tails}
-    if n > _MAX_INTEGER_RUNS:
-        log_share, tail = min((_log_run_tail(n, runs[tail], tail), tail) for tail in tails)
-        return _rounded_result(runs[tail], log_share + math.log(len(tails)))
-    share_of = _run_shares(n)
-    share, tail = min((share_of(runs[tail], tail), tail) for tail in tails)
-    return exact_result(runs[tail], len(tails) * share)
+    with job:
+        if n > _MAX_INTEGER_RUNS:
+            log_share, tail = min((run_null.log_tail(n, runs[t], t, job), t) for t in tails)
+            return _rounded_result(runs[tail], log_share + math.log(len(tails)))
+        counts = run_null.permutations_by_runs(n, job)
+    hits, tail = min(
+        (sum(counts[: r + 1] if t == "less" else counts[r:]), t) for t, r in runs.items()
+    )
+    return exact_result(runs[tail], Fraction(len(tails) * hits, math.factorial(n)))
 
 
 def _run_range(values: NDArray[Any]) -> tuple[int, int]:
@@ -144,51 +157,3 @@ def _run_range(values: NDArray[Any]) -> tuple[int, int]:
     # Between two fixed signs every step can turn, or all but one, as parity allows.
     repeats = np.count_nonzero(turned != (np.diff(fixed) % 2 == 1))
     return min(steps, 1 + int(turned.sum())), steps - int(repeats)
-
-
-def _run_shares(n: int) -> Callable[[int, str], Fraction]:
-    """A new largest value adds 0, 1 or 2 to r runs of m values, in r, 2 and m - 1 - r ways."""
-    from fractions import Fraction
-
-    counts = np.array([1] if n < 2 else [0, 2], dtype=object)
-    for m in range(2, n):
-        runs = np.arange(m).astype(object)
-        longer = np.append(counts * runs, 0)
-        longer[1:] += 2 * counts
-        longer[2:] += (counts * (m - 1 - runs))[:-1]
-        counts = longer
-
-    def share(runs: int, tail: str) -> Fraction:
-        part = counts[: runs + 1] if tail == "less" else counts[runs:]
-        return Fraction(part.sum(), math.factorial(n))
-
-    return share
-
-
-def _log_run_tail(n: int, runs: int, tail: str) -> float:
-    """The same recursion in logarithms, without the states too rare to matter."""
-    with np.errstate(divide="ignore"):
-        logs = np.log(np.arange(n + 1))
-    depth = 80.0
-    while True:
-        first, shares = 1, np.zeros(1)
-        for m in range(2, n):
-            r = np.arange(first, first + len(shares))
-            longer = np.full(len(shares) + 2, -np.inf)
-            longer[:-2] = shares + logs[r]
-            longer[1:-1] = np.logaddexp(longer[1:-1], shares + logs[2])
-            longer[2:] = np.logaddexp(longer[2:], shares + logs[m - 1 - r])
-            longer -= logs[m + 1]
-            # Runs are never lost.
-            if tail == "less":
-                longer[max(runs + 1 - first, 0) :] = -np.inf
-            kept = np.flatnonzero(longer > -depth)
-            if not len(kept):
-                shares = longer[:0]
-                break
-            first, shares = first + kept[0], longer[kept[0] : kept[-1] + 1]
-        part = shares if tail == "less" else shares[max(runs - first, 0) :]
-        total = float(np.logaddexp.reduce(part))
-        if total > 50 - depth:
-            return total
-        depth *= 4

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,8 +13,10 @@ from ..support.seeds import Rng, seed_from
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from numpy.typing import NDArray
+
 TIES = ("conservative", "random", "raise")
-NAN_POLICIES = ("raise", "omit")
+NAN_POLICIES = ("raise", "omit", "propagate")
 METHODS = ("auto", "exact", "bounded", "sampled")
 
 #: Seeds every sampled null distribution unless the caller gives ``rng``, so results repeat.
@@ -45,6 +47,10 @@ class Options:
         self.seed = DEFAULT_SEED if self._given_seed is None else self._given_seed
         self.n_resamples = None if n_resamples is None else checks.resamples(n_resamples, 1)
         self.executor = checked_executor(executor)
+
+    def propagates(self, values: NDArray[Any]) -> bool:
+        """Whether a missing value among these makes the result NaN."""
+        return self.nan_policy == "propagate" and bool((values != values).any())
 
     def tie_breaker(self) -> np.random.Generator:
         """A generator for ``ties="random"``: fresh unless ``rng`` was given."""

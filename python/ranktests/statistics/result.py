@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from ..support.stored import Stored
+from .rows import PROPAGATED, note
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -15,9 +16,19 @@ if TYPE_CHECKING:
     from ..posets import Poset
 
 
-class _Result(Stored):
-    """A read-only p-value that records how it was found."""
+_NOT_TESTED = {
+    "pvalue": math.nan,
+    "log10_pvalue": math.nan,
+    "exact_pvalue": None,
+    "method": "",
+    "pvalue_interval": (math.nan, math.nan),
+}
 
+
+class _Result(Stored):
+    """A read-only p-value that records how it was found. It unpacks as in ``scipy.stats``."""
+
+    statistic: Any
     #: The p-value. If it is bounded, this is the upper end of its interval.
     pvalue: float
     #: Its common logarithm, which is right even where ``pvalue`` is too small for a float.
@@ -34,6 +45,12 @@ class _Result(Stored):
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"a result is read-only, so {name} can't be set")
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.statistic, self.pvalue))
+
+    def __getitem__(self, index: int | slice) -> Any:
+        return tuple(self)[index]
 
     def _state(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
@@ -61,9 +78,14 @@ class StatisticResult(_Result):
     >>> import ranktests as rt
     >>> rt.sign_test([3, 5, 4], [1, 2, 3]).exact_pvalue
     Fraction(1, 4)
+    >>> statistic, pvalue = rt.sign_test([3, 5, 4], [1, 2, 3])
+    >>> statistic, pvalue
+    (3, 0.25)
     """
 
-    statistic: Any
+    @classmethod
+    def _of_missing_data(cls) -> StatisticResult:
+        return cls(statistic=math.nan, **_NOT_TESTED)
 
     def __repr__(self) -> str:
         return self._described(f"statistic={self.statistic!r}")
@@ -84,7 +106,7 @@ class RankTestResult(_Result):
     ((1, 1, -1), Fraction(7, 12))
     """
 
-    #: The size of the class; ``None`` if it was only estimated.
+    #: The size of the class; ``None`` if it was only estimated, or the data was not tested.
     count: int | None
     #: Its natural logarithm.
     log_count: float
@@ -98,12 +120,26 @@ class RankTestResult(_Result):
     _find_poset: Callable[[], Poset]
     _find_signature: Callable[[], Hashable]
 
+    @classmethod
+    def _of_missing_data(cls) -> RankTestResult:
+        fields = {"count": None, "log_count": math.nan, "count_is_bound": False, "points": 0}
+        return cls(**fields, **_NOT_TESTED, note=note(PROPAGATED), signature=None)
+
+    @property
+    def statistic(self) -> int | float | None:
+        """The ``count``, or NaN if the data was not tested."""
+        return self.count if self.method else math.nan
+
     @property
     def poset(self) -> Poset:
         """The poset of the class, on the positions that were tested."""
         if "poset" not in vars(self):
             if "_find_poset" not in vars(self):
-                raise ValueError("this class is not the set of linear extensions of a poset")
+                raise ValueError(
+                    self.note
+                    if not self.method
+                    else "this class is not the set of linear extensions of a poset"
+                )
             vars(self)["poset"] = self._find_poset()
         poset: Poset = vars(self)["poset"]
         return poset

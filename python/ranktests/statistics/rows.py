@@ -22,10 +22,13 @@ COUNT_IS_BOUND = 2
 GAPS = 4
 TOO_FEW_POINTS = 8
 NEEDS_ALL_POINTS = 16
+PROPAGATED = 32
 
 
 def note(flags: int) -> str:
     """The flags in words."""
+    if flags & PROPAGATED:
+        return "not tested: a value is missing"
     if flags & TOO_FEW_POINTS:
         return "not tested: fewer than 2 values"
     if flags & NEEDS_ALL_POINTS:

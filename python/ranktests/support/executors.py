@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from .errors import LimitError
 from .jobs import Job
 
 if TYPE_CHECKING:
@@ -52,7 +51,7 @@ def map_tasks(
     if executor is None:
         results = []
         for index, task in enumerate(tasks):
-            _check_timeout(job)
+            job.check()
             stage = Stage(job, index / len(tasks), (index + 1) / len(tasks))
             results.append(function(task, stage))
             stage.report(1)
@@ -61,7 +60,7 @@ def map_tasks(
     futures: list[Future[_Result]] = []
     try:
         for task in tasks:
-            _check_timeout(job)
+            job.check()
             futures.append(executor.submit(_run_task, function, task, request))
         _wait(futures, job)
         return [future.result() for future in futures]
@@ -82,13 +81,7 @@ def _wait(futures: list[Future[_Result]], job: Job) -> None:
             future.result()
         job.report(1 - len(pending) / len(futures))
         if pending:
-            _check_timeout(job)
-
-
-def _check_timeout(job: Job) -> None:
-    _, _, timeout, spent = job.limits()
-    if timeout is not None and spent > timeout:
-        raise LimitError(f"the timeout of {timeout:g} s has passed")
+            job.check()
 
 
 class Stage(Job):

@@ -53,6 +53,12 @@ class Job:
         """Threads, bytes, seconds, and the seconds already spent."""
         return self._threads, self._max_memory, self._timeout, time.monotonic() - self._started
 
+    def check(self) -> None:
+        """Raise if the timeout has passed. For loops in Python; the core checks for itself."""
+        _, _, timeout, spent = self.limits()
+        if timeout is not None and spent > timeout:
+            raise LimitError(f"the timeout of {timeout:g} s has passed")
+
     def report(self, share: float | None) -> None:
         """Show that this share of the work is finished."""
         if callable(self._progress):
