@@ -19,6 +19,7 @@ pub mod recursion;
 pub mod small;
 pub mod split;
 pub mod survey;
+pub mod symmetry;
 #[cfg(test)]
 mod tests;
 

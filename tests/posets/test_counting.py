@@ -154,10 +154,12 @@ def test_the_plan_estimates_the_number_of_states():
     )
 
 
-@pytest.mark.parametrize("method", ["small", "hooks", "modules", "folding", "fastest", None])
+@pytest.mark.parametrize(
+    "method", ["small", "hooks", "modules", "determinant", "folding", "fastest", None]
+)
 def test_a_method_that_does_not_apply_is_refused(method):
     with pytest.raises(ValueError, match="method"):
-        grid(5, 5).count_linear_extensions(method)
+        grid(3, 3, 3).count_linear_extensions(method)
 
 
 def test_public_posets(shared):

@@ -12,6 +12,8 @@ pub enum Method {
     Hooks,
     Modules,
     Intervals,
+    Determinant,
+    Orbits,
     Folding,
     Levels,
     Split,
@@ -19,13 +21,15 @@ pub enum Method {
 }
 
 impl Method {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 12] = [
         Self::Auto,
         Self::Ideals,
         Self::Small,
         Self::Hooks,
         Self::Modules,
         Self::Intervals,
+        Self::Determinant,
+        Self::Orbits,
         Self::Folding,
         Self::Levels,
         Self::Split,

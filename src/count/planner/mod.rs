@@ -5,6 +5,7 @@ mod method;
 pub mod part;
 mod plan;
 pub mod search;
+mod structure;
 
 pub use self::method::Method;
 pub use self::plan::{Plan, count};

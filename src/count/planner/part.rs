@@ -8,11 +8,13 @@ use super::search::{Choice, Search};
 use crate::count::elimination::{self, Order};
 use crate::count::estimate::{Estimate, PRODUCT_NANOSECONDS};
 use crate::count::folding::Core;
+use crate::count::formulas::Determinant;
 use crate::count::intervals::Sweep;
 use crate::count::levels;
 use crate::count::recursion::Recursion;
 use crate::count::split::{self, Circuit};
 use crate::count::survey::surveyor;
+use crate::count::symmetry::Orbits;
 use crate::poset::chains;
 use crate::residues::{self, Field, Instructions, Lanes};
 use crate::{Control, Error, Poset, Result};
@@ -29,6 +31,8 @@ pub enum Route {
     /// The lattice of ideals as it stands.
     Ideals,
     Intervals(Sweep),
+    Determinant(Determinant),
+    Orbits(Orbits),
     /// These elements of the core are lazy.
     Levels(Vec<bool>),
     Split(Vec<bool>),
@@ -41,6 +45,8 @@ impl Route {
             Self::Folding => Method::Folding,
             Self::Ideals => Method::Ideals,
             Self::Intervals(_) => Method::Intervals,
+            Self::Determinant(_) => Method::Determinant,
+            Self::Orbits(_) => Method::Orbits,
             Self::Levels(_) => Method::Levels,
             Self::Split(_) => Method::Split,
             Self::Elimination(_) => Method::Elimination,
@@ -91,19 +97,17 @@ impl Part {
     /// The sweep over all of `poset`, if it is an interval order.
     pub fn sweeping(poset: &Poset) -> Option<Self> {
         let sweep = Sweep::new(poset)?;
+        let mut part = Self::unfolded(poset, |_| (sweep.estimate, Route::Intervals(sweep)));
+        part.estimate.seconds *= part.primes.len() as f64;
+        Some(part)
+    }
+
+    /// For a route that takes `poset` as it stands. `choice` is told the bits of the count.
+    pub(super) fn unfolded(poset: &Poset, choice: impl FnOnce(f64) -> (Estimate, Route)) -> Self {
         let bits = bound::bits(poset, &poset.dual());
-        let primes = residues::batches(bits);
-        let seconds = sweep.estimate.seconds * primes.len() as f64;
-        let (core, estimate) = (Core::unfolded(poset), Estimate { seconds, ..sweep.estimate });
-        Some(Self {
-            poset: poset.clone(),
-            bits,
-            route: Route::Intervals(sweep),
-            dual: false,
-            core,
-            primes,
-            estimate,
-        })
+        let ((estimate, route), primes) = (choice(bits), residues::batches(bits));
+        let core = Core::unfolded(poset);
+        Self { poset: poset.clone(), route, dual: false, core, bits, primes, estimate }
     }
 
     /// How many minimal elements the recursion defers.
@@ -118,7 +122,8 @@ impl Part {
     fn steps(&self) -> f64 {
         let batches = self.primes.len() as f64;
         match &self.route {
-            Route::Folding => batches,
+            Route::Folding | Route::Determinant(_) => batches,
+            Route::Orbits(_) => self.estimate.states,
             Route::Ideals | Route::Intervals(_) | Route::Levels(_) => {
                 self.estimate.states * batches
             }
@@ -136,6 +141,8 @@ impl Part {
             self.residues(1, instructions, control, &|fields| Ok(vec![volume(&fields[0])?]))
         };
         let residues = match &self.route {
+            Route::Determinant(shape) => return shape.count(self.bits, instructions, control),
+            Route::Orbits(orbits) => return orbits.count(instructions, control),
             Route::Folding => one_by_one(&|field| {
                 control.advance(1)?;
                 Ok(core.weights(field, control)?.swap_remove(0).total(field))
@@ -191,7 +198,7 @@ impl Part {
     fn threads_take_batches(&self, control: &Control) -> bool {
         let Estimate { seconds, bytes, .. } = self.estimate;
         let is_small = match self.route {
-            Route::Folding | Route::Intervals(_) => true,
+            Route::Folding | Route::Intervals(_) | Route::Determinant(_) | Route::Orbits(_) => true,
             Route::Ideals | Route::Levels(_) => bytes < 2e5,
             Route::Split(_) | Route::Elimination(_) => bytes < 2e6 * self.primes.len() as f64,
         };

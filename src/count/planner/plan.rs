@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 
 use super::method::Method;
 use super::part::Part;
+use super::structure;
 use crate::count::{formulas, intervals, small};
 use crate::factorials::{Factorials, product};
 use crate::poset::modules::{Decomposition, Module};
@@ -47,10 +48,10 @@ impl Plan {
             }
         }
         if matches!(method, Method::Auto | Method::Hooks) {
-            if let Some(hooks) = formulas::forest::hook_formula(poset) {
-                return done(Method::Hooks, vec![hooks.value()]);
+            if let Some(count) = formulas::hook_product(poset) {
+                return done(Method::Hooks, vec![count]);
             } else if method == Method::Hooks {
-                return Err(method.refusal("a rooted forest"));
+                return Err(method.refusal("a rooted forest, a Young diagram or a shifted shape"));
             }
         }
         if method == Method::Ideals {
@@ -92,15 +93,19 @@ impl Plan {
             let is_tree = part.cover_count() < part.len();
             let may_skip = matches!(method, Method::Auto | Method::Modules)
                 || (method == Method::Folding && !is_tree);
-            match (may_skip.then(|| small::count(&part)).flatten(), method) {
-                (Some(count), _) => known.push(count.into()),
+            let at_once = || match small::count(&part) {
+                None if method == Method::Auto => formulas::hook_product(&part),
+                count => count.map(BigUint::from),
+            };
+            match (may_skip.then(at_once).flatten(), method) {
+                (Some(count), _) => known.push(count),
                 (None, Method::Modules) => {
                     return Err(method.refusal("a poset whose prime modules are small"));
                 }
                 (None, Method::Folding) if !is_tree => {
                     return Err(method.refusal("a poset whose large prime modules are trees"));
                 }
-                (None, _) => parts.push(Part::new(&part, method, control)?),
+                (None, _) => parts.push(structure::plan(&part, method, control)?),
             }
         }
         known.push(shuffles.value());
