@@ -47,7 +47,7 @@ ARGUMENTS = {
     "result": lambda: rt.screen(ROWS),
     "semigraphoid": lambda: rt.Semigraphoid.parse(4, "12| 34|"),
     "sets": lambda: [[0, 1, 2], [2, 3]],
-    "signature": lambda: min,
+    "signature": lambda: sum,
     "size": lambda: 3,
     "source": lambda: EXAMPLE_TABLE,
     "statements": lambda: [(0, 1, ())],

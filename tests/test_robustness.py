@@ -1,11 +1,15 @@
 """No input ends in anything but an answer or a clear refusal, and threads may share everything."""
 
 import argparse
+import dis
 import io
 import math
 import pickle
+import re
+import reprlib
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -26,14 +30,22 @@ from ranktests import cli
 
 ENTRY_POINTS = entry_points()
 TESTS = [name for name in public_names() if name.endswith("Test") and name != "RankTest"]
+NONSENSE = object()
 WRONG = [
     *(None, True, -1, 0, 1.5, math.nan, math.inf, 10**15, 10**30, -(10**30), 1j),
-    *("", "abcd", b"abcd", object(), len, {"a": 1}, {1, 2, 3, 4}),
+    *("", "abcd", b"abcd", NONSENSE, lambda *_: 0, {"a": 1}, {1, 2, 3, 4}),
     *([], [[]], [None] * 4, [[1, 2], [3]], [(0, 0)], [(0, 9)], [(-1, 0)], [(0, 10**30)]),
     *([(0.5, 1)], [("a", "b")], [(0, 1, [9])], [1j] * 4, ["x"] * 30),
     *(np.array(3), np.zeros((2, 2, 2)), np.zeros((0, 4)), np.zeros(4, "i4,i4")),
 ]
 REFUSALS = (TypeError, ValueError, rt.LimitError, FileNotFoundError, IsADirectoryError)
+PACKAGE = Path(rt.__file__).parent
+# The core raises with no line of Python, so its refusals are known by their words.
+CORE_WORDINGS = [
+    max(re.split(r"\{.*?\}|\\\s*", text), key=len)
+    for file in (Path(__file__).parent.parent / "src").rglob("*.rs")
+    for text in re.findall(r'"((?:[^"\n]* ){3}[^"]*)"', file.read_text(encoding="utf-8"))
+]
 
 
 @pytest.fixture(autouse=True)
@@ -41,15 +53,37 @@ def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def fault(function, arguments):
+def is_deliberate(error):
+    """Whether the package chose to refuse, and did not merely trip over the value."""
+    if not isinstance(error, TypeError | ValueError) or isinstance(error, rt.CycleError):
+        return isinstance(error, REFUSALS)
+    last = error.__traceback__
+    while last.tb_next:
+        last = last.tb_next
+    code = last.tb_frame.f_code
+    if not Path(code.co_filename).is_relative_to(PACKAGE):
+        return False
+    if dis.opname[code.co_code[last.tb_lasti]] == "RAISE_VARARGS":
+        return True
+    return any(wording in str(error) for wording in CORE_WORDINGS)
+
+
+def fault(function, arguments, may_answer=True):
     """What is wrong with the way in which a call ends, if anything."""
     try:
         finished(function(**arguments))
-    except REFUSALS as error:
-        return None if 0 < len(str(error)) < 500 else f"a message of {len(str(error))} characters"
     except Exception as error:
-        return repr(error)[:100]
-    return None
+        if not is_deliberate(error):
+            return repr(error)[:100]
+        return None if 0 < len(str(error)) < 500 else f"a message of {len(str(error))} characters"
+    return None if may_answer else "it was answered"
+
+
+def test_accidents_and_answers_to_nonsense_are_faults():
+    assert fault(rt.UpDownTest, {"n": "x"}) is None
+    assert "TypeError" in fault(rt.UpDownTest, {"m": 4})
+    assert "TypeError" in fault(rt.support.wording.counted, {"count": None, "noun": None})
+    assert fault(rt.UpDownTest, {"n": 4}, may_answer=False) == "it was answered"
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -63,11 +97,13 @@ def test_wrong_arguments_are_answered_or_refused(name):
     if names:
         finished(function(**valid))
     assert fault(function, valid) is None
+    # A switch is only tested for truth, as elsewhere in Python.
+    checked = [p.name for p in parameters(function) if not isinstance(p.default, bool)]
     faults = [
-        f"{parameter}={value!r:.30}: {found}"
-        for parameter in names
+        f"{parameter}={reprlib.repr(value)}: {found}"
+        for parameter in checked
         for value in WRONG
-        if (found := fault(function, valid | {parameter: value}))
+        if (found := fault(function, valid | {parameter: value}, value is not NONSENSE))
     ]
     assert not faults, "\n".join(faults)
 

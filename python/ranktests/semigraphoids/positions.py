@@ -21,9 +21,10 @@ def size(n: Any, most: int, subject: str) -> int:
 
 def items(collection: Any, name: str) -> Iterator[Any]:
     """An iterator over a collection that is not text."""
-    if isinstance(collection, str | bytes) or not isinstance(collection, Iterable):
+    if isinstance(collection, str | bytes) or not checks.is_iterable(collection):
         raise TypeError(f"{name} must be a collection, not {reprlib.repr(collection)}")
-    return iter(collection)
+    members: Iterator[Any] = iter(collection)
+    return members
 
 
 def position(value: Any, n: int) -> int:

@@ -3,7 +3,7 @@
 import math
 import numbers
 import operator
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any, cast
 
 from .errors import LimitError
@@ -38,6 +38,11 @@ def positive(value: Any, name: str) -> float:
     if not cast(float, value) > 0:
         raise ValueError(f"{name} must be positive, not {value!r}")
     return float(value) if value < 1e300 else math.inf
+
+
+def is_iterable(value: Any) -> bool:
+    """Whether a loop can run over ``value``. An array of no dimensions only claims so."""
+    return isinstance(value, Iterable) and getattr(value, "ndim", 1) != 0
 
 
 def choice(value: Any, name: str, choices: Collection[str]) -> str:

@@ -102,6 +102,8 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     >>> decode(b"\xff\xfea\x00"), decode(b"\xc3\xa9"), decode(b"\xe9")
     ('a', 'é', 'é')
     """
+    if not isinstance(encoding, str | None):
+        raise TypeError(f"encoding must be a name, not {type(encoding).__name__}")
     encoding = encoding or _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")

@@ -69,8 +69,8 @@ def not_submodular(w: Callable[[Subset], Number], first: Subset, second: Subset)
 def _as_array(n: int, table: Any) -> NDArray[Any]:
     if isinstance(table, str | bytes | set | frozenset) or not isinstance(table, Collection):
         raise TypeError(f"w must be a function of a frozenset or a table, not {table!r:.60}")
-    if len(table) != 2**n or getattr(table, "ndim", 1) != 1:
-        shape = getattr(table, "shape", len(table))
+    if getattr(table, "ndim", 1) != 1 or len(table) != 2**n:
+        shape = table.shape if hasattr(table, "shape") else len(table)
         raise ValueError(f"a table of w lists 2**{n} = {2**n} values, not {shape}")
     if isinstance(table, Mapping):
         keys = range(2**n) if 0 in table else subsets(n)

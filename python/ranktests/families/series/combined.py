@@ -21,6 +21,7 @@ from ...posets import Poset
 from ...statistics import ranks as ranking
 from ...statistics.nulls import tree_tail, two_sided_tail
 from ...statistics.nulls.kinds import ListedNull, Null
+from ...support import checks
 from ...support.errors import LimitError
 from .compiled import CompiledTest
 from .graphs import CyclohedronTest
@@ -83,7 +84,7 @@ class CombinedTest(RankTest):
     _advice = 'try method="sampled"'
 
     def __init__(self, tests: Iterable[RankTest]) -> None:
-        members = tuple(tests) if isinstance(tests, Iterable) else (None,)
+        members = tuple(tests) if checks.is_iterable(tests) else (None,)
         if not all(isinstance(test, RankTest) for test in members):
             raise TypeError(f"tests must be a list of rank tests, not {reprlib.repr(tests)}")
         self._tests = tuple(test for test in members if test is not None)

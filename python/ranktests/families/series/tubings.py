@@ -53,7 +53,7 @@ class Graph:
     """A simple graph on ``0..n-1``."""
 
     def __init__(self, n: int, edges: Iterable[Iterable[int]]) -> None:
-        if not isinstance(edges, Iterable):
+        if not checks.is_iterable(edges):
             raise TypeError(f"edges must be pairs of positions, not {reprlib.repr(edges)}")
         self.n = n
         self.edges = tuple(sorted({_checked_edge(edge, n) for edge in edges}))
