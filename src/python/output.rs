@@ -3,38 +3,64 @@
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString};
+use rustc_hash::FxHashMap;
 
 use super::job::run;
-use crate::text::write::{self, Column, Texts};
+use crate::text::write::{Column, Texts, delimited_lines};
 
-/// Columns as lines of text. Each is a pair of its kind ("text", "number" or "count") and its cells.
+const ROWS_PER_STEP: usize = 1 << 15;
+const MOST_REMEMBERED: usize = 64;
+
+/// Passes these rows to `write` as lines of text. A column is a pair of its kind ("text", "number"
+/// or "count") and its cells.
 #[pyfunction]
-fn delimited_lines(
-    columns: &Bound<'_, PyList>,
+#[expect(clippy::needless_pass_by_value, reason = "PyO3 extracts owned arguments")]
+fn write_lines(
+    columns: Vec<(String, Bound<'_, PyAny>)>,
+    rows: PyReadonlyArray1<'_, usize>,
     delimiter: u8,
+    write: &Bound<'_, PyAny>,
     job: &Bound<'_, PyAny>,
-) -> PyResult<String> {
-    let columns = columns.iter().map(|pair| column(&pair)).collect::<PyResult<Vec<_>>>()?;
-    run(job, |control| write::delimited_lines(&columns, delimiter, control))
+) -> PyResult<()> {
+    let numbers = columns.iter().map(|(kind, cells)| {
+        Ok(if kind == "number" { Some(cells.extract::<PyReadonlyArray1<f64>>()?) } else { None })
+    });
+    let numbers = numbers.collect::<PyResult<Vec<_>>>()?;
+    let columns = columns.iter().zip(&numbers).map(|((kind, cells), numbers)| {
+        Ok(match numbers {
+            Some(numbers) => Column::Number(numbers.as_slice()?.into()),
+            None if kind == "count" => Column::Count(cells.extract()?),
+            None => Column::Text(texts(cells.cast()?, delimiter)?),
+        })
+    });
+    let columns = columns.collect::<PyResult<Vec<_>>>()?;
+    for rows in rows.as_slice()?.chunks(ROWS_PER_STEP) {
+        for lines in run(job, |control| delimited_lines(&columns, rows, delimiter, control))? {
+            write.call1((lines,))?;
+        }
+    }
+    Ok(())
 }
 
-fn column(pair: &Bound<'_, PyAny>) -> PyResult<Column> {
-    let (kind, cells): (String, Bound<'_, PyAny>) = pair.extract()?;
-    Ok(match kind.as_str() {
-        "number" => Column::Number(cells.extract::<PyReadonlyArray1<f64>>()?.as_array().to_vec()),
-        "count" => Column::Count(cells.extract()?),
-        _ => {
-            let mut texts = Texts::default();
-            for cell in cells.cast::<PyList>()? {
-                texts.push(cell.cast::<PyString>()?.to_str()?);
+fn texts(cells: &Bound<'_, PyList>, delimiter: u8) -> PyResult<Texts> {
+    let mut texts = Texts::new(delimiter, cells.len());
+    // Columns such as the notes hold the same few objects throughout.
+    let mut first_rows = FxHashMap::default();
+    for (row, cell) in cells.iter().enumerate() {
+        if let Some(&first) = first_rows.get(&cell.as_ptr()) {
+            texts.repeat(first);
+        } else {
+            texts.push(cell.cast::<PyString>()?.to_str()?);
+            if first_rows.len() < MOST_REMEMBERED {
+                first_rows.insert(cell.as_ptr(), row);
             }
-            Column::Text(texts)
         }
-    })
+    }
+    Ok(texts)
 }
 
 #[pymodule]
 pub mod output {
     #[pymodule_export]
-    use super::delimited_lines;
+    use super::write_lines;
 }

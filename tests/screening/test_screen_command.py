@@ -74,7 +74,7 @@ def test_output_is_written_whole_or_not_at_all(run, tmp_path, monkeypatch):
     def fail(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(delimited, "delimited_lines", fail)
+    monkeypatch.setattr(delimited, "write_lines", fail)
     assert run(EXAMPLE, "-o", target)[0] == 1
     assert (target.read_text(), list(tmp_path.iterdir())) == (before, [target])
 

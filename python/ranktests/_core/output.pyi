@@ -1,7 +1,17 @@
+from collections.abc import Callable, Sequence
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..support.jobs import Job
 
-__all__ = ["delimited_lines"]
+__all__ = ["write_lines"]
 
-def delimited_lines(columns: list[tuple[str, Any]], delimiter: int, job: Job) -> str: ...
+def write_lines(
+    columns: Sequence[tuple[str, Any]],
+    rows: NDArray[np.uintp],
+    delimiter: int,
+    write: Callable[[str], object],
+    job: Job,
+) -> None: ...

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -29,22 +30,18 @@ def as_text(labels: NDArray[Any]) -> NDArray[np.object_]:
     >>> as_text(np.array([7.0, 0.5, None, "007"], dtype=object)).tolist()
     ['7', '0.5', '', '007']
     """
-    texts = labels.tolist()
-    if labels.dtype.kind in "iu":
-        texts = list(map(str, texts))
-    elif set(map(type, texts)) - {str}:
-        texts = list(map(_label, texts))
-    try:
-        "".join(texts).encode()
-    except UnicodeEncodeError:
-        texts = [text.encode(errors="replace").decode() for text in texts]
-    return np.fromiter(texts, dtype=object, count=len(texts))
+    cells = labels.tolist()
+    with suppress(TypeError, UnicodeEncodeError):
+        "".join(cells).encode()
+        return labels.astype(object, copy=False)
+    texts = map(str if labels.dtype.kind in "iu" else _label, cells)
+    return np.fromiter(texts, dtype=object, count=len(cells))
 
 
 def _label(label: object) -> str:
     if isinstance(label, float) and label.is_integer() and abs(label) <= 2**53:
         return str(int(label))
-    return "" if label is None else str(label)
+    return "" if label is None else str(label).encode(errors="replace").decode()
 
 
 def digits(count: int) -> str:

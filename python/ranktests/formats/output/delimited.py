@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 from typing import IO, TYPE_CHECKING, Any
 
-from ..._core.output import delimited_lines
+import numpy as np
+
+from ..._core.output import write_lines
 from ...support.files import FilePath, write_whole
 from ...support.jobs import Job
 
 if TYPE_CHECKING:
     from .columns import Column, Rows
-
-_ROWS_PER_WRITE = 50_000
 
 
 def write_delimited(
@@ -24,16 +24,16 @@ def write_delimited(
     stream: Any = sys.stdout if target == "-" else target
     if stream is None and target == "-":
         raise ValueError("standard output is closed")
+    if len(rows) < len(columns[0].cells) / 2:  # The core would convert the unused cells too.
+        columns = [column._replace(cells=column.cells[rows]) for column in columns]
+        rows = np.arange(len(rows))
+    cells = [(column.kind, _cells(column)) for column in columns]
     with nullcontext(stream) if hasattr(stream, "write") else write_whole(stream) as file:
         file.write(delimiter.join(column.name for column in columns) + "\n")
-        for start in range(0, len(rows), _ROWS_PER_WRITE):
-            block = rows[start : start + _ROWS_PER_WRITE]
-            cells: list[tuple[str, Any]] = [
-                (column.kind, _cells(column, block)) for column in columns
-            ]
-            file.write(delimited_lines(cells, ord(delimiter), job))
+        write_lines(cells, rows.astype(np.uintp), ord(delimiter), file.write, job)
 
 
-def _cells(column: Column, rows: Rows) -> Any:
-    cells = column.cells[rows]
-    return cells.astype(float, copy=False) if column.kind == "number" else cells.tolist()
+def _cells(column: Column) -> Any:
+    if column.kind == "number":
+        return np.require(column.cells, float, ["C", "A"])
+    return column.cells.tolist()
