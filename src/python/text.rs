@@ -1,5 +1,7 @@
 //! Bindings of [`crate::text`].
 
+use std::iter::repeat_n;
+
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyList};
@@ -25,17 +27,22 @@ impl Grid {
         run(job, |control| cells::split(text, delimiter, first_line, control)).map(Self)
     }
 
-    /// The rows of a sheet, without the blank ones.
+    /// The rows of a sheet, without blank ones and comments, after `indent` blank columns.
     #[staticmethod]
-    fn of_rows(rows: &Bound<'_, PyList>, first_line: usize) -> PyResult<Self> {
+    fn of_rows(rows: &Bound<'_, PyAny>, indent: usize) -> PyResult<Self> {
         let mut grid = cells::Grid::default();
-        for (line, row) in (first_line..).zip(rows) {
+        let mut marked = Vec::new();
+        for (line, row) in (1..).zip(rows.try_iter()?) {
             rows.py().check_signals()?;
             let texts =
-                row.try_iter()?.map(|cell| cell_text(&cell?)).collect::<PyResult<Vec<_>>>()?;
-            grid.push(line, texts.iter().map(String::as_str))?;
+                row?.try_iter()?.map(|cell| cell_text(&cell?)).collect::<PyResult<Vec<_>>>()?;
+            if texts.first().is_some_and(|cell| cell.starts_with('#')) {
+                marked.push(grid.height());
+            }
+            grid.push(line, repeat_n("", indent).chain(texts.iter().map(String::as_str)))?;
             grid.drop_if_blank();
         }
+        cells::remove_comments(&mut grid, &marked);
         Ok(Self(grid))
     }
 
@@ -52,8 +59,12 @@ impl Grid {
         self.0.height()
     }
 
-    fn shapes<'py>(&self, py: Python<'py>) -> Array<'py, u32> {
-        PyArray1::from_iter(py, self.0.shapes().flatten())
+    fn comments(&self) -> Vec<u32> {
+        self.0.comments.clone()
+    }
+
+    fn shapes<'py>(&self, py: Python<'py>, stop: usize) -> Array<'py, u32> {
+        self.0.shapes().take(stop).collect::<Vec<_>>().into_flattened().into_pyarray(py)
     }
 
     fn row(&self, row: usize, width: usize) -> Vec<&str> {
@@ -64,19 +75,31 @@ impl Grid {
         (start..stop.min(self.0.height())).map(|row| self.0.cell(row, column)).collect()
     }
 
-    fn kinds<'py>(&self, py: Python<'py>, height: usize, width: usize) -> Array<'py, u8> {
-        let cell = |place| self.0.cell(place / width, place % width);
-        PyArray1::from_iter(py, (0..height * width).map(|place| Kind::of(cell(place)) as u8))
+    fn kinds<'py>(&self, py: Python<'py>, rows: usize, width: usize) -> Array<'py, u8> {
+        let kind = |place| Kind::of(self.0.cell(place / width, place % width)) as u8;
+        PyArray1::from_iter(py, (0..rows * width).map(kind))
     }
 
     fn tally<'py>(
         &self,
         start: usize,
+        stop: usize,
         width: usize,
         job: &Bound<'py, PyAny>,
     ) -> PyResult<Array<'py, usize>> {
-        let counts = run(job, |control| self.0.tally(start..self.0.height(), width, control))?;
+        let counts = run(job, |control| self.0.tally(start..stop, width, control))?;
         Ok(counts.into_flattened().into_pyarray(job.py()))
+    }
+
+    fn levels<'py>(
+        &self,
+        column: usize,
+        start: usize,
+        stop: usize,
+        job: &Bound<'py, PyAny>,
+    ) -> PyResult<(Array<'py, u32>, Vec<&str>)> {
+        let (codes, labels) = run(job, |control| self.0.levels(start..stop, column, control))?;
+        Ok((codes.into_pyarray(job.py()), labels))
     }
 
     /// The values, or else the row and column of the first malformed cell.
@@ -84,12 +107,13 @@ impl Grid {
     fn values<'py>(
         &self,
         start: usize,
+        stop: usize,
         columns: Vec<usize>,
         decimal: u8,
         grouped: bool,
         job: &Bound<'py, PyAny>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (rows, notation) = (start..self.0.height(), Notation { decimal, grouped });
+        let (rows, notation) = (start..stop, Notation { decimal, grouped });
         Ok(match run(job, |control| self.0.values(rows, &columns, notation, control))? {
             Ok(values) => values.into_pyarray(job.py()).into_any(),
             Err(Malformed { row, column }) => (row, column).into_pyobject(job.py())?.into_any(),
@@ -100,7 +124,7 @@ impl Grid {
 /// A cell as a spreadsheet shows it: a whole number has no point.
 pub fn cell_text(cell: &Bound<'_, PyAny>) -> PyResult<String> {
     Ok(match cell.cast::<PyFloat>().map(PyFloatMethods::value) {
-        Ok(value) if value.fract() == 0.0 && value.abs() < 1e15 => value.to_string(),
+        Ok(value) if value.fract() == 0.0 && value.abs() < 1e21 => value.to_string(),
         Ok(value) => format!("{value:?}"),
         Err(_) if cell.is_none() => String::new(),
         Err(_) => cell.str()?.to_string_lossy().into_owned(),

@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 
-/// Spellings of a missing value in R, pandas, SAS, SQL, spreadsheets and notebooks, in any case.
+/// Spellings of a missing value in R, pandas, SAS, SQL, spreadsheets and qPCR software.
 #[rustfmt::skip]
 const MISSING: &[&str] = &[
     "na", "nan", "n/a", "null", "none", "nil", "missing", "nd", "n.d.", "n.a.", "<na>", "nat",
     "-nan", "+nan", "na_real_", "\\n", ".", "..", "...", "-", "--", "---", "–", "—", "?",
     "#n/a", "#na", "#n/a n/a", "#nv", "#div/0!", "#num!", "#null!", "#value!",
-    "1.#ind", "-1.#ind", "1.#qnan", "-1.#qnan",
+    "1.#ind", "-1.#ind", "1.#qnan", "-1.#qnan", "undetermined", "no ct", "no cq",
 ];
 
 /// The kinds of cell. Those from `Whole` on are numbers in at least one [`Notation`].
@@ -54,6 +54,10 @@ impl Kind {
         } else {
             Self::of_text(cell)
         }
+    }
+
+    pub fn is_number(self) -> bool {
+        !matches!(self, Self::Blank | Self::Missing | Self::Text)
     }
 
     fn of_text(cell: &str) -> Self {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use hashbrown::HashMap;
+
 use super::{Kind, Notation};
 use crate::{Control, Error, Result};
 
@@ -28,6 +30,8 @@ pub struct Grid {
     text: String,
     ends: Vec<u32>,
     rows: Vec<Row>,
+    /// The lines of the comments that could have been taken for rows.
+    pub comments: Vec<u32>,
 }
 
 impl Grid {
@@ -61,6 +65,12 @@ impl Grid {
         self.rows.pop_if(|row| row.cells.is_empty());
     }
 
+    /// Removes these rows, which are in order.
+    pub fn remove_rows(&mut self, rows: &[usize]) {
+        let mut place = 0..;
+        self.rows.retain(|_| place.next().is_some_and(|row| rows.binary_search(&row).is_err()));
+    }
+
     /// The bytes that the grid occupies.
     pub fn bytes(&self) -> usize {
         self.text.len() + size_of_val(&self.ends[..]) + size_of_val(&self.rows[..])
@@ -68,6 +78,16 @@ impl Grid {
 
     pub fn height(&self) -> usize {
         self.rows.len()
+    }
+
+    /// The line of the file on which a row starts.
+    pub fn line(&self, row: usize) -> u32 {
+        self.rows[row].line
+    }
+
+    /// The number of cells in a row.
+    pub fn width(&self, row: usize) -> usize {
+        self.rows[row].width as usize
     }
 
     /// For each row: its line, its number of cells, and that number without trailing blanks.
@@ -83,6 +103,34 @@ impl Grid {
             let start = place.checked_sub(1).map_or(0, |previous| self.ends[previous]);
             &self.text[start as usize..self.ends[place] as usize]
         })
+    }
+
+    /// The distinct cells of a column in order of appearance, and which of them each row has.
+    pub fn levels(
+        &self,
+        rows: Range<usize>,
+        column: usize,
+        control: &Control,
+    ) -> Result<(Vec<u32>, Vec<&str>)> {
+        let mut memory = control.reserve(0)?;
+        let mut codes = memory.filled(0, rows.len())?;
+        let (mut labels, mut known) = (Vec::new(), HashMap::new());
+        let mut previous = None;
+        for (row, code) in rows.zip(&mut codes) {
+            if row % CELLS_PER_TASK == 0 {
+                control.check()?;
+            }
+            let cell = self.cell(row, column);
+            *code = match previous {
+                Some((label, code)) if label == cell => code,
+                _ => *known.entry(cell).or_insert_with(|| {
+                    labels.push(cell);
+                    labels.len() as u32 - 1
+                }),
+            };
+            previous = Some((cell, *code));
+        }
+        Ok((codes, labels))
     }
 
     /// How many cells of each [`Kind`] the first `width` columns have in these rows.

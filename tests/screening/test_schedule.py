@@ -43,7 +43,7 @@ def test_pandas_labels_are_times(labels):
 
 def test_ambiguous_times_stop_the_run_and_ambiguous_names_warn():
     table = rt.Table([[1, 2, 3, 4]], columns=["WT_ZT0", "KO_ZT0", "WT_ZT4", "KO_ZT4"])
-    with pytest.raises(ValueError, match=r"ambiguous.*'KO_ZT0'.*option times"):
+    with pytest.raises(ValueError, match=r"groups by 'group' \(WT, KO\)"):
         rt.screen(table)
     assert rt.screen(table, times="order").n_tested == 1
     with pytest.warns(UserWarning, match="ambiguous"):

@@ -8,16 +8,13 @@ used depends on the headers and the gaps, never on the values.
 
 from __future__ import annotations
 
-import re
-import reprlib
-import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._core.text import peak_times
-from ..support.wording import counted
+from ..support.wording import counted, natural
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -26,54 +23,34 @@ if TYPE_CHECKING:
     from ..support.jobs import Job
 
 _BLOCK_VALUES = 2**19
-_ADVICE = "give the option times (a list, or 'order'), or select one series with the option columns"
 
 
 class Schedule:
-    """``times`` are sorted, and ``order`` lists the columns that have them."""
+    """``times`` are sorted, and ``order`` lists the columns that have them.
 
-    def __init__(self, width: int, names: Sequence[str] | None, times: Any) -> None:
-        self.messages: list[str] = []
+    Without times the columns keep their order, numbered from 0. Replicates are in the order of
+    their ``names`` if those are given. ``clock`` is "ZT" or "CT" for hours of the day.
+    """
+
+    def __init__(
+        self,
+        width: int,
+        times: Floats | None,
+        *,
+        names: Sequence[str] | None = None,
+        clock: str | None = None,
+        unit: str | None = None,
+    ) -> None:
+        self.has_times, self.clock, self.unit = times is not None, clock, unit
         self.order = np.arange(width)
-        if isinstance(times, str):
-            if times != "order":
-                raise ValueError(f"times must be numbers, 'order' or None, not {times!r}")
-            source, times = "", None
-        elif times is not None:
-            source, times = "as given", _checked(times, width)
-        elif names is not None and (times := self._from_headers(names)) is not None:
-            # Replicates go by name, so the order of the columns in the file does not matter.
-            self.order = np.array(sorted(range(width), key=lambda j: _natural(names[j])))
-            source = "from the headers"
-        if times is None:
-            self.times: Floats = np.arange(width, dtype=float)
-            self.messages.append("no times: columns are in their given order, numbered from 0")
-        else:
-            self.order = self.order[np.argsort(times[self.order], kind="stable")]
-            self.times = times[self.order]
+        if names is not None:
+            self.order = np.array(sorted(range(width), key=lambda j: natural(names[j])), np.intp)
+        times = np.arange(width, dtype=float) if times is None else times
+        self.order = self.order[np.argsort(times[self.order], kind="stable")]
+        self.times: Floats = times[self.order]
         self.distinct, self.starts, self.replicates = np.unique(
             self.times, return_index=True, return_counts=True
         )
-        if times is not None and width:
-            moved = "; columns were put in time order" if (np.diff(times) < 0).any() else ""
-            span = f"{self.times[0]:g} to {self.times[-1]:g}"
-            self.messages.append(f"{counted(len(self.distinct), 'time')} {source}, {span}{moved}")
-
-    def _from_headers(self, names: Sequence[str]) -> Floats | None:
-        from ..formats.tables.times import AmbiguousTimes, read_times  # on first use, for speed
-
-        try:
-            found = read_times(names)
-        except AmbiguousTimes as doubt:
-            message = f"the times are ambiguous: {doubt}; {_ADVICE}"
-            if doubt.marked:
-                raise ValueError(message) from None
-            warnings.warn(message, stacklevel=4)
-            return None
-        if found is None:
-            return None
-        self.messages += found[1]
-        return _checked(found[0], len(names))
 
     @property
     def has_replicates(self) -> bool:
@@ -89,9 +66,6 @@ class Schedule:
             return text + "averaged"
         rows = counted(int(spared.sum()), "row")
         return text + f"averaged; to keep p-values valid, surplus ones were left out of {rows}"
-
-    def in_order(self, values: NDArray[Any]) -> NDArray[Any]:
-        return values if (np.diff(self.order) > 0).all() else values.take(self.order, axis=1)
 
     def balanced_means(self, values: NDArray[Any]) -> tuple[Floats, NDArray[np.bool_]]:
         """For ordered columns, the mean at each time, and which rows had values to spare."""
@@ -112,25 +86,3 @@ class Schedule:
         blocks = 1 if values.dtype == float else values.size // _BLOCK_VALUES + 1
         floats = (np.require(block, float, "A") for block in np.array_split(values, blocks))
         return np.concatenate([peak_times(block, times, replicates, job) for block in floats])
-
-
-def _checked(times: Any, width: int) -> Floats:
-    try:
-        result = np.asarray(times)
-        if result.dtype.kind in "mM":
-            origin = result.min() if result.dtype.kind == "M" else np.timedelta64(0, "h")
-            result = (result - origin) / np.timedelta64(1, "h")
-        result = result.astype(float, casting="unsafe" if result.dtype == object else "same_kind")
-    except (TypeError, ValueError, OverflowError):
-        raise TypeError(f"times must be numbers, not {reprlib.repr(times)}") from None
-    if result.shape != (width,):
-        given = len(result) if result.ndim == 1 else f"shape {result.shape}"
-        raise ValueError(f"times must have one number for each of {width} columns, not {given}")
-    if not np.isfinite(result).all():
-        raise ValueError("times must be finite")
-    return result
-
-
-def _natural(name: str) -> str:
-    """A key that sorts rep2 before rep10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.lower())

@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core.text import MAX_COLUMNS
-from ..experiments.schedule import Schedule
+from ..experiments import load_experiment
 from ..families import TEST_NAMES, RankTest, named_test
-from ..formats.tables import Table, read_table
-from ..formats.tables.read import checked_axis, is_frame
 from ..model.rows import score_rows
 from ..statistics.options import Options
-from ..statistics.ranks import numeric
 from ..support import checks
-from ..support.errors import LimitError
 from ..support.jobs import Job, Progress
 from ..support.wording import counted
 from .design import Design, GroupDesign
@@ -32,8 +26,6 @@ if TYPE_CHECKING:
     from ..support.seeds import Rng
 
 REPLICATES = ("auto", "separate", "average")
-MAX_ROWS = 10**8
-MAX_VALUES = 2 * 10**9
 
 
 def screen(
@@ -80,13 +72,12 @@ def screen(
         checks.choice(test, "test", TEST_NAMES)
     limits: dict[str, Any] = {"threads": threads, "max_memory": max_memory, "timeout": timeout}
     with Job("screening", progress=progress, **limits) as job:
-        table = _table(data, checked_axis(axis), columns, progress=progress, **limits)
-        _check_size(*table.values.shape)
-        values = numeric(table.values)
-        schedule = Schedule(values.shape[1], table.columns, times)
-        values = schedule.in_order(values)
+        experiment = load_experiment(
+            data, axis=axis, times=times, columns=columns, progress=progress, **limits
+        )
+        values, schedule = experiment.groups[0].values, experiment.groups[0].schedule
         peak_time = schedule.peak_times(values, job)
-        messages = [*table.messages, *schedule.messages]
+        messages = list(experiment.messages)
         times, spared = schedule.times, None
         if schedule.has_replicates:
             wants_means = isinstance(test, RankTest) and test.n == len(schedule.distinct)
@@ -106,21 +97,4 @@ def screen(
     messages.append(f"ran {name} on {counted(rows, 'row')} of {counted(points, 'point')}")
     tested = TestedGroup(scores, values, times, spared, 0.0, [], [], peak_time)
     design = Design([GroupDesign(None, times.tolist())], heading=f"Screen with {name}")
-    return ScreenResult([tested], design, ids=table.ids, messages=messages, warnings=[])
-
-
-def _table(data: Any, axis: int, columns: Any, **limits: Any) -> Table:
-    if isinstance(data, str | os.PathLike) or is_frame(data) or hasattr(data, "read"):
-        return read_table(data, axis=axis, columns=columns, **limits)
-    if columns is not None:
-        raise ValueError("columns applies to a file or a frame; slice an array instead")
-    table = data if isinstance(data, Table) else Table(numeric(data))
-    return table if axis else table._transposed()
-
-
-def _check_size(rows: int, points: int) -> None:
-    if rows > MAX_ROWS or points > MAX_COLUMNS or rows * points > MAX_VALUES:
-        raise LimitError(
-            f"a screen takes at most {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and "
-            f"{MAX_VALUES:,} values, not {rows:,} by {points:,}; screen the table in parts"
-        )
+    return ScreenResult([tested], design, ids=experiment.ids, messages=messages, warnings=[])

@@ -1,5 +1,7 @@
-"""The package's own exceptions."""
+"""The package's own exceptions, and its way to warn."""
 
+import sys
+import warnings
 from collections.abc import Hashable, Iterable
 
 
@@ -26,3 +28,11 @@ class LimitError(RuntimeError):
     """The work is past ``max_memory``, ``timeout`` or a documented size limit."""
 
     __module__ = "ranktests"
+
+
+def warn(message: str) -> None:
+    """Issues a warning at the nearest caller outside the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "ranktests":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

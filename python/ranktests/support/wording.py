@@ -1,5 +1,6 @@
 """Numbers, names and lists as messages put them."""
 
+import re
 from collections.abc import Sequence
 
 
@@ -18,3 +19,8 @@ def listed(names: Sequence[object]) -> str:
     """The first few names, for a message."""
     more = f" and {len(names) - 4:,} more" if len(names) > 4 else ""
     return ", ".join(map(quoted, names[:4])) + more
+
+
+def natural(name: str) -> str:
+    """A key that sorts rep2 before rep10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.lower())

@@ -13,7 +13,7 @@ from numpy.testing import assert_array_equal
 
 import ranktests as rt
 from ranktests._core.text import Grid
-from ranktests.formats.tables.times import AmbiguousTimes, holds_time, read_times
+from ranktests.formats.tables.labels.times import AmbiguousTimes, holds_time, read_times
 from ranktests.support.jobs import Job
 
 WORDS = ["id", "ZT", "t", "day", "h", "min", "rep", "NA", "x", "é", "0", "1", "28", "4.5", "1e999"]
@@ -73,7 +73,7 @@ def test_any_headers_give_a_time_each_or_none(names):
 def test_numbers_agree_with_python(cell):
     for decimal in ".,":
         grid = Grid.of_column([cell.replace(".", decimal)])
-        value = grid.values(0, [0], ord(decimal), False, Job(""))
+        value = grid.values(0, 1, [0], ord(decimal), False, Job(""))
         try:
             assert value[0] == float(cell)
         except ValueError:

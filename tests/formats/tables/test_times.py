@@ -2,7 +2,7 @@
 
 import pytest
 
-from ranktests.formats.tables.times import AmbiguousTimes, read_times
+from ranktests.formats.tables.labels.times import AmbiguousTimes, read_times
 
 
 @pytest.mark.parametrize(
@@ -44,6 +44,20 @@ from ranktests.formats.tables.times import AmbiguousTimes, read_times
         ("08:00 12:30", [8, 12.5]),
         ("2020-01-02T06:00 2020-01-01", [30, 0]),
         ("ZT0_light ZT12_dark", [0, 12]),
+        ("CT0_4_D CT12_8_H CT20_13_M CT20_19_S CT4_23_W", [0, 12, 20, 20, 4]),
+        ("0h_1_A 12h_8_H 20h_4_D", [0, 12, 20]),
+        ("D1_ZT0 D2_ZT0 H1_ZT4 T1_ZT4", [0, 0, 4, 4]),
+        ("8wk_ZT0 80wk_ZT0 8wk_ZT4", [0, 0, 4]),
+        ("WT_0 WT_4 WT_8 KO_0 KO_4 KO_8", [0, 4, 8, 0, 4, 8]),
+        ("cdc15_10 cdc15_30 cdc15_50 cdc28_0 cdc28_10", [10, 30, 50, 0, 10]),
+        ("0_M 0_F 4_M 4_F 8_M", [0, 0, 4, 4, 8]),
+        ("Tag1_ZT20 Tag2_ZT0", [44, 48]),
+        ("30min 2Std 1Tag", [0.5, 2, 24]),
+        ("30分钟 2小时", [0.5, 2]),
+        ("31.12.2023 02.01.2024", [0, 48]),
+        ("12/31/2023 1/1/2024", [0, 24]),
+        ("11:00PM 12:30AM", [23, 0.5]),
+        ("2024-03-31T01:00+01:00 2024-03-31T04:00+02:00", [0, 2]),
     ],
 )
 def test_times_are_read(headers, times):
@@ -62,8 +76,6 @@ def test_sample_names_are_not_times(headers):
     ("headers", "cause", "marked"),
     [
         ("ZT0 ZT4 extra ZT12", "'extra' has no time", True),
-        ("ZT0 ZT4 CT8", "ZT and CT", True),
-        ("WT_ZT0 KO_ZT0 WT_ZT4 KO_ZT4", "'WT_ZT0' and 'KO_ZT0' share a time", True),
         ("D1_0h D2_0h D1_4h D2_4h", "more than one time", True),
         ("T0 T30min T2", "unit", True),
         ("T1.10 T1.100 T1.20", "1.10 and 1.100", True),

@@ -1,8 +1,9 @@
 """Tables of series, from files and data frames.
 
-A file becomes a grid of text (``text``, ``workbook``). ``layout`` finds its header, ``columns``
-says which columns hold identifiers and values, and ``cells`` reads the numbers. ``times`` reads
-the headers. Whatever is inferred or left out on the way is recorded in ``Table.messages``.
+A file becomes a grid of text (``storage``), in which ``layout`` finds the header. A file (``file``)
+or a frame (``frames``) is then a ``Source`` of columns, and ``shapes`` arranges those as series by
+samples, going by the words in ``labels``. What the source says of the samples is handed on as
+text in ``Table.annotations``, and whatever is inferred or left out is in ``Table.messages``.
 """
 
 from .read import read_table

@@ -18,13 +18,18 @@ if TYPE_CHECKING:
     # For each column, how many of its cells are of each kind.
     Tally = NDArray[np.uintp]
 
-# The values of ``Kind`` in src/table/cell.rs. Those from WHOLE on are numbers.
+# The values of ``Kind`` in src/text/cell.rs. Those from WHOLE on are numbers.
 BLANK, MISSING, TEXT, WHOLE, POINT, COMMA, POINT_OR_THOUSANDS, COMMA_OR_THOUSANDS = KINDS = range(8)
 
 
-def tally(grid: Grid, start: int, width: int, job: Job) -> Tally:
-    """The kinds of cell in each column, from row ``start`` down."""
-    return grid.tally(start, width, job).reshape(width, len(KINDS))
+def tally(grid: Grid, rows: range, width: int, job: Job) -> Tally:
+    """The kinds of cell in each column of these rows."""
+    return grid.tally(rows.start, rows.stop, width, job).reshape(width, len(KINDS))
+
+
+def kinds_of(texts: Sequence[str]) -> NDArray[np.uint8]:
+    """The kind of each cell."""
+    return Grid.of_column(list(texts)).kinds(len(texts), 1)
 
 
 def decimal_mark(counts: Tally, *, semicolons: bool = False) -> tuple[str, list[str]]:
@@ -51,7 +56,7 @@ def decimal_mark(counts: Tally, *, semicolons: bool = False) -> tuple[str, list[
 
 def numbers(
     grid: Grid,
-    start: int,
+    rows: range,
     columns: Sequence[int],
     place: Callable[[int, int], str],
     *,
@@ -60,16 +65,16 @@ def numbers(
     job: Job,
 ) -> NDArray[Any]:
     """The values of these columns. ``place(row, column)`` names a malformed cell."""
-    values = grid.values(start, columns, ord(decimal), grouped, job)
+    values = grid.values(rows.start, rows.stop, columns, ord(decimal), grouped, job)
     if isinstance(values, tuple):
         row, column = values
         cell = grid.column(column, row, row + 1)
         problem = "is not a number or a missing value"
-        if Grid.of_column(cell).kinds(1, 1)[0] >= WHOLE:
+        if kinds_of(cell)[0] >= WHOLE:
             problem = f"is not a number with the decimal mark {decimal!r}"
             problem += "" if grouped else "; the option decimal sets it, and allows thousands"
         raise ValueError(f"{place(row, column)}: {quoted(cell[0])} {problem}")
-    return _with_exact_integers(values.reshape(-1, len(columns)), grid, start, columns)
+    return _with_exact_integers(values.reshape(-1, len(columns)), grid, rows.start, columns)
 
 
 def _with_exact_integers(

@@ -1,7 +1,8 @@
 """Where a table stands in a grid of text: below any title, and under which header.
 
 The first row that is mostly numbers anchors the search. The header is the best row of text above
-it, unless the anchor's own numbers are times. Every row below the header is data.
+it, unless the anchor's own numbers are times. The rows next to the header may still describe the
+samples, which ``shapes`` decides.
 """
 
 from __future__ import annotations
@@ -11,10 +12,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..._core.text import Grid
-from ...support.wording import counted
 from .cells import BLANK, MISSING, TEXT, WHOLE
-from .columns import names_identifiers, names_times, shape
-from .times import holds_time, is_schedule
+from .labels.headers import names_identifiers, names_times, shape
+from .labels.times import holds_time, is_schedule
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -23,12 +23,16 @@ _HEAD_ROWS = 2000
 _HEAD_CELLS = 2_000_000
 _HEADER_CANDIDATES = 8
 _NAMES_COMPARED = 100
+_ROWS_ABOVE = 30
 
 
 class Layout(NamedTuple):
     names: list[str] | None
     start: int
     width: int
+    #: The rows just above, by their lines, and how many rows there are above in all.
+    above: dict[int, list[str]]
+    skipped: int
     messages: list[str]
 
 
@@ -37,7 +41,7 @@ class Head:
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        shapes = grid.shapes().reshape(-1, 3)[:_HEAD_ROWS].astype(np.intp)
+        shapes = grid.shapes(_HEAD_ROWS).reshape(-1, 3).astype(np.intp)
         span = int(shapes[:, 2].max(initial=1))
         shapes = shapes[: _HEAD_CELLS // span]
         self.lines, self.widths, self.filled = shapes.T
@@ -75,19 +79,42 @@ def find_layout(grid: Grid, header: bool | None) -> Layout:
         start = anchor if numbers.any() else 0
         while start and start - 1 not in texts and _may_be_data(head, start - 1, width):
             start -= 1
-        messages = [] if header is False else ["no header was found, so the first row is data"]
-        return Layout(None, start, width, _skipped(start, "table") + messages)
-    messages = _skipped(row, "header")
+        return Layout(None, start, width, _rows_above(head, start, width, 0), start, [])
+    messages = []
     if row == anchor:
         messages.append(f"the numbers in row {head.lines[row]} were read as the header")
-    start = row + 1
-    # Units, or a second level of names, have no identifier in front.
-    is_labelled = (head.kinds[anchor:, 0] == TEXT).any()
-    while is_labelled and start < anchor and head.kinds[start, 0] == BLANK and not numbers[start]:
-        messages.append(f"skipped row {head.lines[start]}, which continues the header")
-        start += 1
-    names = _aligned_names(head, row, start, width)
-    return Layout(names, start, len(names), messages)
+    names = _aligned_names(head, row, row + 1, width)
+    shift = int(names[0] == "" != head.row(row)[0])
+    return Layout(
+        names, row + 1, len(names), _rows_above(head, row, len(names), shift), row, messages
+    )
+
+
+def find_list_layout(grid: Grid) -> Layout:
+    """The layout of a table that has a header and may have no numbers, such as a sample sheet."""
+    if not len(grid):
+        raise ValueError("the file holds no table")
+    head = Head(grid)
+    filled = (head.kinds != BLANK).sum(axis=1)
+    usual = int(np.median(filled[len(filled) // 2 :]))
+    is_full = filled >= max(usual - 1, min(usual, 2))
+    # A header has no numbers, unlike the notes of a date or a run above it.
+    is_wordy = is_full & (head.kinds < WHOLE).all(axis=1)
+    row = int(np.argmax(is_wordy if is_wordy[:-1].any() else is_full))
+    names = head.row(row)
+    names[0] = names[0].lstrip("# ")
+    if head.widths[row] + 1 == np.median(head.filled[row:][-3:]):
+        names.insert(0, "")  # R writes no header above its row names.
+    return Layout(names, row + 1, len(names), {}, row, [])
+
+
+def _rows_above(head: Head, row: int, width: int, shift: int) -> dict[int, list[str]]:
+    """The rows above this one. With a ``shift``, those that lack a cell lack the first."""
+    found = {}
+    for above in range(max(row - _ROWS_ABOVE, 0), row):
+        blanks = shift * int(head.widths[above] < width)
+        found[int(head.lines[above])] = [""] * blanks + head.grid.row(above, width - blanks)
+    return found
 
 
 def _value_kinds(head: Head, width: int) -> NDArray[np.uint8]:
@@ -96,10 +123,6 @@ def _value_kinds(head: Head, width: int) -> NDArray[np.uint8]:
     body = later[(head.widths == width) & (later >= WHOLE).any(axis=1)]
     numeric = (body >= WHOLE).sum(axis=0) > (body == TEXT).sum(axis=0)
     return later[:, numeric] if numeric.any() else later
-
-
-def _skipped(rows: int, part: str) -> list[str]:
-    return [f"skipped {counted(rows, 'row')} above the {part}"] if rows else []
 
 
 def _may_be_data(head: Head, row: int, width: int) -> bool:
@@ -159,6 +182,8 @@ def _aligned_names(head: Head, row: int, start: int, width: int) -> list[str]:
         names[0] = names[0][2:]
     if len(names) < 2 or not len(filled):
         return names
+    if reach > len(names) and len(names[1:]) > 2 and 2 * names[1:].count("") >= len(names) - 2:
+        return names + [""] * (reach - len(names))  # Each name stands for several columns.
     # R writes no header above its row names.
     kinds = head.kinds[start:]
     is_labelled = (kinds[:, 0] == TEXT).any()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,11 +18,14 @@ class Table(Stored):
     """Series as ``read_table`` found them, ready for ``screen``.
 
     ``values`` has a row for each series and NaN for gaps. ``ids`` labels its rows and ``columns``
-    its columns; either is ``None`` if the source has none. ``messages`` says what the reader
-    inferred or left out.
+    its columns; either is ``None`` if the source has none. ``annotations`` holds what else the
+    source says of the columns, such as their times and genotypes: under each name, a text for each
+    column. ``messages`` says what the reader inferred or left out, and ``warnings`` what it doubts.
 
     >>> Table([[1, 5, 3], [2, 2, 7]], ids=["Dbp", "Per2"], columns=["ZT0", "ZT8", "ZT16"])
     <Table of 2 rows and 3 columns>
+    >>> Table([[1, 5, 3]], annotations={"time": [0, 8, 16]}).annotations
+    {'time': ('0', '8', '16')}
     """
 
     def __init__(
@@ -32,6 +35,8 @@ class Table(Stored):
         ids: Iterable[Any] | None = None,
         columns: Iterable[object] | None = None,
         messages: Iterable[str] = (),
+        annotations: Mapping[str, Iterable[object]] | None = None,
+        warnings: Iterable[str] = (),
     ) -> None:
         try:
             self.values: NDArray[Any] = np.asanyarray(values)
@@ -42,8 +47,17 @@ class Table(Stored):
         self.ids = None if ids is None else np.fromiter(ids, dtype=object)
         self.columns = None if columns is None else tuple(map(str, columns))
         self.messages = tuple(messages)
+        self.warnings = tuple(warnings)
+        self.annotations = {
+            str(name): tuple(map(str, labels)) for name, labels in (annotations or {}).items()
+        }
         height, width = self.values.shape
-        for name, labels, size in ("ids", self.ids, height), ("columns", self.columns, width):
+        described = [(name, labels, width) for name, labels in self.annotations.items()]
+        for name, labels, size in (
+            ("ids", self.ids, height),
+            ("columns", self.columns, width),
+            *described,
+        ):
             if labels is not None and len(labels) != size:
                 raise ValueError(f"{name} must have {size} labels, not {len(labels)}")
 
@@ -51,7 +65,8 @@ class Table(Stored):
         return Table(self.values.T, ids=self.columns, columns=self.ids, messages=self.messages)
 
     def _state(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("values", "ids", "columns", "messages")}
+        names = ("values", "ids", "columns", "messages", "annotations", "warnings")
+        return {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:
         height, width = self.values.shape

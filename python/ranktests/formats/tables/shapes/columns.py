@@ -4,38 +4,23 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
 from fnmatch import fnmatchcase
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...support.wording import listed, quoted
-from .cells import MISSING, TEXT, WHOLE
-from .times import holds_time, is_schedule
-
-if TYPE_CHECKING:
-    from .cells import Tally
-
-_IDENTIFIER = (
-    r"(?i)[#\W_]*(?:(?:gene|probe|probe.?set|transcript|protein|feature|row|entrez|ensembl|"
-    r"cyc|orf|locus|metabolite|series|target|tracking)s?[\W_]*)*"
-    r"(?:ids?|id_ref|names?|symbols?|identifier|accession|key|label|index|unnamed: 0)?"
+from ....support.wording import listed, quoted
+from ..cells import MISSING, TEXT, WHOLE
+from ..labels.headers import (
+    names_annotation,
+    names_identifiers,
+    names_statistic,
+    names_times,
+    shape,
 )
-_ANNOTATION = (
-    r"(?i)(?:(?:gene|transcript|effective)[\W_]*)?(?:chr|chrom|chromosome|start|end|stop|strand|"
-    r"length|position|description|annotation|notes?|comments?|remarks?|mean|average|median|total|"
-    r"sum|sd|gweight|[pq][\W_]*val(?:ue)?)"
-)
-_TIME = r"(?i)(?:time(?:[\W_]*point)?s?|[zc]?t|hours?|days?|min(?:ute)?s?)(?:[\W_]+[a-z]+\W*)?"
-
-
-class Selection(NamedTuple):
-    """The user's say in ``choose_columns``. With ``axis`` 0, the columns are series."""
-
-    columns: str | Sequence[str | int] | None
-    id_column: str | int | None
-    axis: int
+from ..labels.times import before_renaming, holds_time, is_schedule
+from ..source import Selection, Source
 
 
 class Roles(NamedTuple):
@@ -44,85 +29,59 @@ class Roles(NamedTuple):
     messages: list[str]
 
 
-def names_identifiers(name: str) -> bool:
-    """Whether this is a usual header of identifiers, or blank."""
-    return len(name) < 40 and re.fullmatch(_IDENTIFIER, name) is not None
-
-
-def names_times(name: str) -> bool:
-    """Whether this is a usual header of a column or row of times."""
-    return re.fullmatch(_TIME, name) is not None
-
-
-def _is_annotation(name: str) -> bool:
-    return bool(name) and (names_identifiers(name) or bool(re.fullmatch(_ANNOTATION, name)))
-
-
 def _names_samples(names: Sequence[str]) -> list[bool]:
     """The headers with times; or, if most are numbered alike, those with a number."""
+    names = before_renaming(names) if not any(map(str.isdigit, names)) else names
     timed, shapes = holds_time(names), list(map(shape, names))
     if any(timed) or 4 * max(Counter(shapes).values(), default=0) <= 3 * len(names):
         return timed
     return ["0" in name for name in shapes]
 
 
-def shape(name: str) -> str:
-    """What ``name`` has in common with the other labels of a numbered series."""
-    return re.sub(r"-?\d+(?:[.,]\d+)?", "0", name.lower())
-
-
 def choose_columns(
-    names: Sequence[str] | None,
-    counts: Tally,
-    cells: Callable[[int], Sequence[Any]],
-    selection: Selection,
-    *,
-    has_index: bool = False,
-    is_typed: bool = False,
+    source: Source, selection: Selection, taken: Collection[int] = (), samples: Collection[int] = ()
 ) -> Roles:
-    """The roles of columns with these headers and kinds of cell. ``cells(j)`` lists column j.
+    """The roles of the columns, other than those that are ``taken`` to describe the samples.
 
-    A frame ``is_typed``: its numbers were meant as numbers, so less is guessed about them.
+    The columns in ``samples`` hold values, however they are named.
     """
-    columns = _Columns(names, counts, cells, is_typed)
+    columns = Columns(source)
     chosen = None if selection.columns is None else columns.named(selection.columns)
     if selection.id_column is not None:
         id_column: int | None = columns.position(selection.id_column)
     else:
-        id_column = None if has_index else columns.identifiers(chosen or [], selection.axis)
+        id_column = None if source.has_index else columns.identifiers(chosen or [], selection.axis)
     if chosen is not None:
         return Roles(id_column, chosen, [])
-    others = [j for j in columns.used if j != id_column]
+    others = [j for j in columns.used if j != id_column and j not in taken]
     values = columns.values(others, selection.axis)
+    if selection.axis and selection.is_sample:
+        samples = [*samples, *(j for j in others if selection.is_sample(columns.names[j]))]
+    values = sorted({*values, *(j for j in samples if columns.numbers[j] and j != id_column)})
     if not values:
         raise ValueError("the table has no column of numbers")
     left_out: dict[str, list[str]] = {}
     for j in sorted(set(others) - set(values)):
-        is_odd = columns.numbers[j] > columns.texts[j] and not _is_annotation(columns.names[j])
+        is_odd = columns.numbers[j] > columns.texts[j] and not names_annotation(columns.names[j])
         reason = "as their headers are unlike the others" if is_odd else "as annotation"
         left_out.setdefault(reason, []).append(columns.names[j] or f"column {j + 1}")
     messages = [f"left out {reason}: {listed(labels)}" for reason, labels in left_out.items()]
     if id_column is not None and selection.axis and selection.id_column is None:
         name = columns.names[id_column]
-        if columns.holds_times(id_column):
-            messages.append("rows seem to be times; if series run down the columns, use axis 0")
-        elif not columns.texts[id_column] and not (name and names_identifiers(name)):
+        if not columns.texts[id_column] and not (name and names_identifiers(name)):
             messages.append(f"the numbers in column {id_column + 1} were read as identifiers")
     return Roles(id_column, values, messages)
 
 
-class _Columns:
-    def __init__(
-        self,
-        names: Sequence[str] | None,
-        counts: Tally,
-        cells: Callable[[int], Sequence[Any]],
-        is_typed: bool,
-    ) -> None:
-        self.is_typed = is_typed
-        self.has_header = names is not None
-        self.names = [""] * len(counts) if names is None else names
-        self.cells = cells
+class Columns:
+    """The columns of a source, without a frame's index."""
+
+    def __init__(self, source: Source) -> None:
+        counts = source.counts[: source.width]
+        self.is_typed = source.is_typed
+        self.has_header = source.has_header
+        self.names = source.names[: source.width]
+        self.cells = source.cells
         self.numbers = counts[:, WHOLE:].sum(axis=1)
         self.texts = counts[:, TEXT]
         self.is_whole = counts[:, WHOLE] == self.numbers
@@ -157,10 +116,6 @@ class _Columns:
 
     def is_text(self, j: int) -> bool:
         return bool(self.texts[j] > self.numbers[j])
-
-    def holds_times(self, j: int) -> bool:
-        is_circadian = (re.match(r"[ZC]T_?\d", str(cell)) for cell in self.cells(j))
-        return names_times(self.names[j]) or (self.is_text(j) and all(is_circadian))
 
     def identifiers(self, taken: Sequence[int], axis: int) -> int | None:
         """The first column if it can label the rows, or else the first column of text."""
@@ -207,7 +162,10 @@ class _Columns:
         """The columns of numbers, with those that should be but hold malformed cells."""
         numeric = [j for j in candidates if not self.is_text(j)]
         if axis:
-            numeric = [j for j in numeric if not _is_annotation(self.names[j])]
+            numeric = [j for j in numeric if not names_annotation(self.names[j])]
+            statistics = {j for j in numeric if names_statistic(self.names[j])}
+            if 2 * len(statistics) < len(numeric) - 2:
+                numeric = [j for j in numeric if j not in statistics]
             samples = np.flatnonzero(_names_samples([self.names[j] for j in numeric]))
             if len(samples) > 2:
                 numeric = numeric[samples[0] : samples[-1] + 1]
@@ -218,7 +176,7 @@ class _Columns:
         shapes = {shape(self.names[j]) for j in numeric if self.names[j]}
 
         def is_damaged(j: int) -> bool:
-            between = numeric[0] < j < numeric[-1] and not _is_annotation(self.names[j])
+            between = numeric[0] < j < numeric[-1] and not names_annotation(self.names[j])
             return shape(self.names[j]) in shapes or (between and self.numbers[j] > 0)
 
         return [j for j in candidates if j in kept or is_damaged(j)]

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
-from ..._core.text import Grid
-from ...support.errors import LimitError
-from ...support.jobs import Job
-from .layout import Head
-from .times import holds_time
+from ...._core.text import Grid
+from ....support.errors import LimitError
+from ....support.jobs import Job
+from ..cells import BLANK
+from ..layout import Head
 
 # In order of preference. None stands for any run of spaces and tabs.
 _DELIMITERS = ("\t", ";", ",", "|", None, " ")
@@ -21,38 +20,39 @@ _LONGEST_SAMPLE = 2**20
 
 _GEO_BEGIN = "!series_matrix_table_begin"
 _GEO_END = "!series_matrix_table_end"
-_SPEAKS_OF_TIME = r"time|[zc]t\W*\d|hour|\d ?(?:h|hrs?|min)(?![a-z])"
-_DESCRIBES_SAMPLES = rf'(?i)"?!Sample_(?:title|(?:char|source).*(?:{_SPEAKS_OF_TIME}))'
 
 
 class Text:
-    """The grid in a file's text. ``delimiter`` is ``None`` if runs of spaces part the cells."""
+    """The grid in a file's text. ``delimiter`` is ``None`` if runs of spaces part the cells.
 
-    def __init__(self, text: str, delimiter: str | None, job: Job) -> None:
+    A text that ``is_list`` may have no numbers. ``preamble`` is what GEO writes above its table.
+    """
+
+    def __init__(self, text: str, delimiter: str | None, job: Job, is_list: bool = False) -> None:
         if "\r" in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         text = text.rstrip("\x1a\n")
         self._job = job
-        self._preamble = ""
+        self.preamble = ""
         if text.startswith(("!", '"!')) and _GEO_BEGIN in text:
-            self._preamble, text = _geo_parts(text)
+            self.preamble, text = _geo_parts(text)
         elif declared := re.match(r'"?sep=(\S|\t)"?[,;\t]*(?=\n|$)', text):
             delimiter, text = delimiter or declared[1], text[declared.end() :]
         if delimiter is not None and not (delimiter.isascii() and delimiter not in '"\n\r'):
             raise ValueError(f"{delimiter!r} can't be the delimiter")
-        self.delimiter = delimiter or self._likeliest_delimiter(text)
-        self.grid = self._split(text, self.delimiter)
+        self.delimiter = delimiter or self._likeliest_delimiter(text, is_list)
+        self.grid = self.split(text, self.delimiter)
         if self.delimiter in (None, " ") and _raggedness(self.grid):
             # pandas writes a gap as nothing between two spaces; aligned columns have many.
             other = None if self.delimiter else " "
-            if _raggedness(grid := self._split(text, other)) < _raggedness(self.grid):
+            if _raggedness(grid := self.split(text, other)) < _raggedness(self.grid):
                 self.delimiter, self.grid = other, grid
 
-    def _split(self, text: str, delimiter: str | None) -> Grid:
-        first_line = self._preamble.count("\n") + 1
+    def split(self, text: str, delimiter: str | None) -> Grid:
+        first_line = self.preamble.count("\n") + 1
         return Grid.split(text, ord(delimiter) if delimiter else None, first_line, self._job)
 
-    def _likeliest_delimiter(self, text: str) -> str | None:
+    def _likeliest_delimiter(self, text: str, is_list: bool) -> str | None:
         """The one that gives the most values in rows of one width."""
         end = len(text)
         for _ in range(_SAMPLE_LINES):
@@ -66,25 +66,18 @@ class Text:
 
         def score(delimiter: str | None) -> tuple[float, int]:
             try:
-                values = Head(self._split(sample, delimiter)).usual_width()[1]
+                head = Head(self.split(sample, delimiter))
             except LimitError:
                 return np.inf, 0  # Splitting the whole text will name the row.
+            values = head.usual_width()[1]
+            if is_list:
+                widths = head.widths[(head.kinds[:, 1:] != BLANK).any(axis=1)]
+                values = int(np.bincount(widths).max(initial=0))
             if delimiter is None or delimiter == " ":
                 return values / 2, 0  # Annotations have spaces too, so spaces must do far better.
             return values, sample.count(delimiter)
 
         return max(_DELIMITERS, key=score)
-
-    def sample_names(self, accessions: Sequence[str]) -> list[str] | None:
-        """In a GEO series matrix, the titles of the samples, or else what gives their times."""
-        lines = re.findall(r'(?m)^"?!Sample_.*', self._preamble)
-        found = [line for line in lines if re.match(_DESCRIBES_SAMPLES, line)]
-        grid = self._split("\n".join(found), self.delimiter)
-        rows = [grid.row(row, len(accessions))[1:] for row in range(len(grid))]
-        timed = [row for row in rows if all(row) and all(holds_time(row))]
-        # Titles may only number the samples, so a row that speaks of time comes first.
-        timed = [row for row in timed if re.search(_SPEAKS_OF_TIME, row[0].lower())] + timed
-        return [accessions[0], *timed[0]] if timed else None
 
 
 def _geo_parts(text: str) -> tuple[str, str]:
@@ -102,5 +95,5 @@ def _geo_parts(text: str) -> tuple[str, str]:
 
 def _raggedness(grid: Grid) -> int:
     """The number of rows after the first that are not of the commonest width."""
-    widths = grid.shapes()[4::3]
+    widths = grid.shapes(len(grid))[4::3]
     return len(widths) - int(np.bincount(widths).max(initial=0))

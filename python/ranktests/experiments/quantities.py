@@ -1,0 +1,62 @@
+"""Tables that are plainly no time course, as their columns are different quantities."""
+
+from __future__ import annotations
+
+import re
+
+from ..formats.tables import Table
+from ..formats.tables.labels.words import Role, role_of, tokens
+from ..support.wording import listed
+
+# Words that stand beside a quantity's own in its name, as in est_counts and adj.P.Val.
+_QUALIFIERS = set(
+    tokens(
+        "est estimated expected effective eff num raw norm normalized normalised scaled log log2 "
+        "log10 reads read unique total gene transcript iso pct posterior pme lo hi conf f t b lr z "
+        "score rank bh amp amplitude phase lag per period mesor peak time points jtk unstranded "
+        "stranded first second uq change of min max median x"
+    )
+)
+_TEST_WORDS = {"pvalue", "pval", "padj", "fdr", "qvalue", "p", "q", "logfc", "log2fold"}
+_WAY_OUT = "join the samples' files into one table with a column for each sample"
+
+
+def refuse_quantities(table: Table) -> None:
+    """Stops at one sample's quantification, or at a table of results."""
+    names, width = table.columns, table.values.shape[1]
+    if any(role_of(heading) is Role.TIME for heading in table.annotations):
+        return
+    ids = [] if table.ids is None else table.ids[:4].tolist()
+    if width == 3 and "N_multimapping" in ids:
+        raise ValueError(
+            "the table is no time course: its columns are STAR's counts of one sample by strand, "
+            f"not times; {_WAY_OUT}"
+        )
+    if width == 1:
+        which = f", {listed(names)}" if names else ""
+        raise ValueError(
+            f"the table is no time course: it has one column of values{which}, as one sample has, "
+            f"and a series needs several times; {_WAY_OUT}"
+        )
+    quantities = [name for name in dict.fromkeys(names or ()) if _names_quantity(name)]
+    is_sure = any(
+        len(name) > 2 and role_of(name) in (Role.VALUE, Role.STATISTIC) for name in quantities
+    )
+    if is_sure and len(quantities) > max(1, width / 2):
+        are_results = (
+            any(_TEST_WORDS & set(tokens(name)) for name in quantities) or "baseMean" in quantities
+        )
+        what = "the results of an analysis" if are_results else "different measures of one sample"
+        way_out = "give the values that were analysed" if are_results else _WAY_OUT
+        raise ValueError(
+            f"the table is no time course: its columns {listed(quantities)} are not times, but "
+            f"{what}; {way_out}, or give the option times if they are samples after all"
+        )
+
+
+def _names_quantity(name: str) -> bool:
+    """Whether all words of a name speak of a quantity, unlike those of ``liver_TPM``."""
+    words = tokens(re.sub(r"(?i)log(?:2|10)", "log ", name))
+    return bool(words) and all(
+        word in _QUALIFIERS or role_of(word) in (Role.VALUE, Role.STATISTIC) for word in words
+    )

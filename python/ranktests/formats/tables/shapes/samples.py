@@ -1,0 +1,232 @@
+"""Tables with a row for each sample and a column for each series, as instruments write them."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ....support.wording import counted, listed, quoted
+from ..cells import WHOLE, kinds_of
+from ..labels.clues import is_absent
+from ..labels.headers import names_annotation, names_identifiers, names_series, shape
+from ..labels.times import as_numbers, counts_up, is_schedule, like_the_first
+from ..labels.words import Role, is_unnamed, time_rank
+from ..table import Table
+from .columns import choose_columns
+from .fields import Fields
+
+_DESCRIBING = (Role.TIME, Role.GROUP, Role.REPLICATE, Role.BATCH, Role.SAMPLE, Role.RECORD)
+_MOST_SETTINGS = 6
+
+
+def has_samples_in_rows(fields: Fields) -> bool:
+    """Whether a column of times, or of the samples of a sheet, shows that each row is a sample."""
+    source, time = fields.source, fields.time
+    if time is None:
+        sample, is_sample = fields.sample, fields.selection.is_sample
+        return sample is not None and is_sample is not None and is_sample(source.row(0)[sample])
+    if fields.selection.time_column is not None:
+        return True
+    labels = [j for j in fields.used if j != time and (j == fields.id or source.is_text(j))]
+    first = fields.id if fields.id is not None else fields.used[0]
+    # In German a "Probe" is a sample.
+    is_series = names_series(fields.names[first]) and not fields.names[first].lower().startswith(
+        "probe"
+    )
+    if first != time and is_series and fields.size(first) > 1:
+        return False
+    headers = [fields.names[j] for j in fields.used if j != time and source.numbers_in(j)]
+    hours = as_numbers(headers)
+    if hours and is_schedule(headers) and not counts_up(hours, None):
+        # In "time,0,4,8" above numbered rows, the corner names the header.
+        numbers = as_numbers(source.levels(time).labels)
+        if hours[0] == 0 and (not numbers or min(numbers) > 0):
+            return False
+    if source.is_text(time) or not labels:
+        return True
+    name, numbers = fields.names[time], as_numbers(source.levels(time).labels) or []
+    is_measured = len(numbers) == fields.height and not is_schedule(source.levels(time).labels)
+    if is_measured and names_identifiers(fields.names[first]) and first in labels:
+        source.warnings.append(
+            f"each row was read as a series, although a column is named {quoted(name)}; if each "
+            f"row is a sample, give the option times with that name"
+        )
+        return False
+    return fields.is_time_named() or not names_identifiers(fields.names[first])
+
+
+def read_samples(fields: Fields) -> Table:
+    """The table turned, with the columns that describe the samples as its annotations."""
+    source, selection, time = fields.source, fields.selection, fields.time
+    if time is not None:
+        _cut_footer(fields, time)
+    describing, housekeeping = _describing_columns(fields)
+    label = next((j for j in (fields.id, fields.sample, time) if j is not None), None)
+    own = label if label is not None and label < source.width else None
+    choice = selection._replace(axis=0, id_column=own)
+    try:
+        roles = choose_columns(source, choice, {*describing, *housekeeping})
+    except ValueError:
+        if fields.chosen is not None or time is None:
+            raise
+        # What is housekeeping elsewhere may be the thing measured.
+        measured = [j for j in housekeeping if not fields.numbers_rows(j)]
+        if not measured:
+            raise ValueError(
+                f"each row is a sample, as the column {quoted(source.title(time))} holds times, "
+                "but no column holds values; if this is a sample sheet, give it with the option "
+                "samples"
+            ) from None
+        housekeeping = [j for j in housekeeping if j not in measured]
+        roles = choose_columns(source, choice._replace(columns=measured))
+    label = roles.id if label is None else label
+    kept = [
+        j for j in roles.values if source.numbers_in(j) or not names_annotation(fields.names[j])
+    ]
+    values = source.numbers(kept or roles.values, roles.id).T
+    source.say_what_was_skipped(0)
+    if time is not None and selection.axis:
+        line = (
+            f"each row was read as a sample and each column as a series, as with axis 0, since "
+            f"{quoted(source.title(time))} holds times"
+        )
+        if fields.is_time_named() or source.is_text(time):
+            source.messages.append(line)
+        else:
+            source.warnings.append(f"{line}; if it does not, give the option layout 'wide'")
+    if housekeeping and fields.chosen is None:
+        source.messages.append(
+            f"left out as housekeeping: {listed([source.title(j) for j in housekeeping])}"
+        )
+    described = [j for j in describing if j not in roles.values]
+    described += [j for j in housekeeping if j not in roles.values and _is_setting(fields, j)]
+    return Table(
+        values,
+        ids=[fields.names[j] for j in kept or roles.values] if source.has_header else None,
+        columns=source.index_labels()
+        if label is None or label >= source.width
+        else source.cells(label),
+        annotations={_name(fields, j): source.levels(j).of_rows() for j in described},
+        messages=source.messages + roles.messages,
+        warnings=source.warnings,
+    )
+
+
+def _name(fields: Fields, j: int) -> str:
+    name = fields.source.title(j)
+    return (
+        name if fields.names.count(name) < 2 or fields.names.index(name) == j else f"column {j + 1}"
+    )
+
+
+def _describing_columns(fields: Fields) -> tuple[list[int], list[int]]:
+    """The columns that describe the samples, and those in which an instrument logs its state."""
+    source, time = fields.source, fields.time
+    numeric = [j for j in fields.used if source.numbers_in(j) and not source.is_text(j)]
+    unknown = [
+        j for j in numeric if j != time and fields.roles[j] in (None, Role.VALUE, Role.FEATURE)
+    ]
+    shapes = [shape(fields.names[j]) for j in numeric]
+    alike = (
+        {name for name in set(shapes) if "0" in name and shapes.count(name) > 1}
+        if len(shapes) < 5000
+        else set(shapes)
+    )
+    are_fractions = sum(not source.is_whole(j) for j in unknown) > len(unknown) / 2
+    place = {j: k for k, j in enumerate(fields.used)}
+    describing, housekeeping = [], []
+    for j in fields.used:
+        name, role = fields.names[j], fields.roles[j]
+        if j in (time, fields.sample) or j >= source.width or fields.is_named_factor(j):
+            describing.append(j)
+        elif shape(name) in alike and re.search(r"\d", name) and role is not Role.HOUSEKEEPING:
+            continue  # "Well 1" and "Well 2" are series.
+        elif source.is_text(j):
+            describing += [j] if source.has_header and (not source.numbers_in(j) or role) else []
+        elif not source.numbers_in(j):
+            continue
+        elif role is Role.HOUSEKEEPING and _is_logged(fields, j):
+            housekeeping.append(j)
+        elif (role in _DESCRIBING or time_rank(name)) and _is_description(fields, j):
+            describing.append(j)
+        elif time is not None and len(unknown) > 1 and j in unknown[:3] and _is_whole(fields, j):
+            if fields.numbers_rows(j) and (are_fractions or place[j] < place[time]):
+                housekeeping += [] if is_unnamed(name) else [j]
+                describing += [j] if is_unnamed(name) else []
+            elif (
+                place[j] < place[time] < place[unknown[-1]]
+                and (are_fractions or _is_setting(fields, j))
+            ) or (
+                are_fractions
+                and fields.size(j) <= _MOST_SETTINGS
+                and counts_up(_numbers(fields, j))
+            ):
+                describing.append(j)
+    return describing, housekeeping
+
+
+def _numbers(fields: Fields, j: int) -> list[float]:
+    labels = [label for label in fields.source.levels(j).labels if not is_absent(label)]
+    return as_numbers(labels) or [np.nan]
+
+
+def _is_whole(fields: Fields, j: int) -> bool:
+    return all(number.is_integer() for number in _numbers(fields, j))
+
+
+def _is_logged(fields: Fields, j: int) -> bool:
+    """Whether the numbers bear out a name such as "cycle", which a gene may have too."""
+    is_counter = not re.search(r"(?i)temp|[°º℃2]|hum|feucht|темп|温|[(\[]C", fields.names[j])
+    return not is_counter or counts_up(_numbers(fields, j), None)
+
+
+def _is_description(fields: Fields, j: int) -> bool:
+    """Whether the numbers bear out a name such as "group" or "day"."""
+    if time_rank(fields.names[j]) >= 3 and len(fields.names[j]) > 3:
+        return True
+    if fields.roles[j] is Role.RECORD:
+        return len(fields.names[j]) > 3 or fields.names[j] == "RIN"
+    return 2 * fields.size(j) <= fields.height or (
+        _is_whole(fields, j) and fields.roles[j] is not Role.GROUP and len(fields.names[j]) > 3
+    )
+
+
+def _is_setting(fields: Fields, j: int) -> bool:
+    """Whether a column takes a few values that are well apart, as a chosen temperature does."""
+    numbers = sorted(_numbers(fields, j))
+    return (
+        1 < len(numbers) <= _MOST_SETTINGS
+        and _is_whole(fields, j)
+        and bool(min(np.diff(numbers)) > 1)
+    )
+
+
+def _cut_footer(fields: Fields, time: int) -> None:
+    """Leaves out what an instrument writes below its readings, unless that is a second table."""
+    source = fields.source
+    levels = source.levels(time)
+    is_time = np.array(like_the_first(levels.labels))[levels.codes]
+
+    def readings(i: int) -> int:
+        return int((kinds_of(source.row(i)) >= WHOLE).sum())
+
+    usual = readings(0)
+    breaks = (int(i) for i in np.flatnonzero(~is_time) if i > 1 and 2 * readings(int(i)) < usual)
+    end = next(breaks, fields.height)
+    later = np.flatnonzero(is_time[end:]) + end
+    if sum(2 * readings(int(i)) > usual for i in later[:50]) > 2:
+        if not any(fields.names[time] in source.row(i) for i in range(end, later[0])):
+            return
+        raise ValueError(
+            f"a second table begins at {source.row_name(end)}, as for another wavelength or plate; "
+            "save each table as a file of its own"
+        )
+    # A run that was stopped early ends with rows that have a time and no readings.
+    while end > 2 and usual > 3 and readings(end - 1) < 2 and ":" in levels.labels[0]:
+        end -= 1
+    if end < fields.height:
+        rows = counted(fields.height - end, "row")
+        source.messages.append(f"left out {rows} below the readings, from {source.row_name(end)}")
+        source.narrow(0, end)
+        fields.height = end
