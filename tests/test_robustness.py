@@ -29,7 +29,8 @@ import ranktests as rt
 from ranktests import cli
 
 ENTRY_POINTS = entry_points()
-TESTS = [name for name in public_names() if name.endswith("Test") and name != "RankTest"]
+NOT_PARTITIONS = ("RankTest", "RhythmTest")
+TESTS = [name for name in public_names() if name.endswith("Test") and name not in NOT_PARTITIONS]
 NONSENSE = object()
 WRONG = [
     *(None, True, -1, 0, 1.5, math.nan, math.inf, 10**15, 10**30, -(10**30), 1j),

@@ -29,6 +29,11 @@ impl Listed {
         Self { tails: masses }
     }
 
+    /// The largest value.
+    pub fn top(&self) -> f64 {
+        self.tails[self.tails.len() - 1].0
+    }
+
     /// The share of the cases with at least this value.
     pub fn share(&self, value: f64) -> f64 {
         let first = self.tails.partition_point(|tail| tail.0 < value);
@@ -156,13 +161,14 @@ pub fn log_sequences(counts: &[usize]) -> f64 {
 pub fn count_arrangements(groups: &[usize], counts: &[usize]) -> f64 {
     let n = counts.iter().sum();
     let bound = log_sequences(groups).min(log_sequences(counts));
-    if groups.len() == n || counts.len() == n {
+    let filled = |sums: &[usize]| sums.iter().filter(|&&sum| sum > 0).count();
+    let (rows, columns) = (filled(groups), filled(counts));
+    if rows == n || columns == n {
         return bound.exp();
     }
     let spreads = |items: usize, cells: usize| log_sequences(&[items, cells - 1]);
     let margin = |sums: &[usize], cells| sums.iter().map(|&k| spreads(k, cells)).sum::<f64>();
-    let tables = margin(groups, counts.len()) + margin(counts, groups.len())
-        - spreads(n, groups.len() * counts.len());
+    let tables = margin(groups, columns) + margin(counts, rows) - spreads(n, rows * columns);
     tables.min(bound).exp()
 }
 

@@ -27,7 +27,10 @@ fn zeros<'py, T: Element, D: numpy::ndarray::Dimension>(
     Ok(py.import("numpy")?.call_method1("zeros", (shape, numpy::dtype::<T>(py)))?.cast_into()?)
 }
 
-fn with_table(view: ArrayView2<f64>, work: impl FnOnce(&rows::Rows) -> Result<()>) -> Result<()> {
+pub fn with_table(
+    view: ArrayView2<f64>,
+    work: impl FnOnce(&rows::Rows) -> Result<()>,
+) -> Result<()> {
     let (rows, columns) = view.dim();
     let packed = view.as_slice();
     let copy_row = |row: usize, out: &mut [f64]| match packed {

@@ -1,1 +1,9 @@
-//! The rank test for a known period.
+//! The rank test for a rhythm of known period: its templates, null distributions and fit.
+
+pub mod design;
+mod fit;
+mod listing;
+pub mod pvalues;
+pub mod rows;
+mod sampling;
+pub mod waves;

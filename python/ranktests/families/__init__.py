@@ -11,6 +11,7 @@ from .series.combined import CombinedTest, PeaksAndTroughsTest
 from .series.graphs import AssociahedronTest, CyclohedronTest, GraphicalTest, TubingTest
 from .series.named import TEST_NAMES as TEST_NAMES
 from .series.named import named_test as named_test
+from .series.rhythm import RhythmResult, RhythmTest
 from .series.updown import UpDownTest
 from .statistic import statistic_test
 
@@ -23,6 +24,8 @@ __all__ = [
     "PeaksAndTroughsTest",
     "PreconvexTest",
     "RankTest",
+    "RhythmResult",
+    "RhythmTest",
     "SemigraphoidTest",
     "SignTest",
     "SignatureTest",
