@@ -19,7 +19,16 @@ DATA = [2.5, 0.5, 3.5, 1.5]
 ROWS = [DATA, DATA[::-1]]
 
 # These are only returned by the package, or are bases and exceptions.
-NOT_CONSTRUCTED = ("Result", "Estimate", "Error", "Plan", "Step", "Census", "RankTest")
+NOT_CONSTRUCTED = (
+    "Result",
+    "Estimate",
+    "Error",
+    "Plan",
+    "Step",
+    "Census",
+    "RankTest",
+    "Polynomial",
+)
 
 
 def fence():
@@ -27,6 +36,8 @@ def fence():
 
 
 ARGUMENTS = {
+    "a": lambda: 0,
+    "b": lambda: 2,
     "data": lambda: ROWS,
     "edges": lambda: EDGES,
     "elements": lambda: 4,
@@ -36,6 +47,10 @@ ARGUMENTS = {
     "kind": lambda: "convex",
     "labels": lambda: [1, 0, 3, 2],
     "larger": lambda: [2],
+    "less_or_equal": lambda: lambda a, b: a <= b,
+    "mapping": lambda: {0: [1]},
+    "order": lambda: [0, 1, 2, 3],
+    "pairs": lambda: [(0, 1)],
     "lattice": lambda: fence().ideal_lattice(),
     "m": lambda: 2,
     "matrix": lambda: [[0, 1], [0, 0]],
@@ -53,6 +68,8 @@ ARGUMENTS = {
     "source": lambda: EXAMPLE_TABLE,
     "statements": lambda: [(0, 1, ())],
     "statistic": lambda: len,
+    "t": lambda: 2,
+    "table": lambda: ROWS,
     "target": lambda: "output.tsv",
     "test": lambda: rt.CyclohedronTest(4),
     "tests": lambda: [rt.UpDownTest(4), rt.SignTest(2)],
@@ -67,11 +84,21 @@ ARGUMENTS = {
 SPECIAL_ARGUMENTS = {
     "census": {"n": lambda: 3},
     "read_poset": {"path": lambda: rt.write_poset(fence(), "fence.txt") or "fence.txt"},
+    "read_posets": {"path": lambda: rt.write_poset(fence(), "fence.d6") or "fence.d6"},
+    "Poset.disjoint_union": {"other": fence},
+    "Poset.ordinal_sum": {"other": fence},
+    "Poset.product": {"other": fence},
+    "Poset.relabel": {"mapping": lambda: {0: "a"}},
+    "Poset.subposet": {"elements": lambda: [0, 3]},
     "Semigraphoid.from_permutohedron_edges": {"edges": list},
     "Semigraphoid.join": {"other": ARGUMENTS["semigraphoid"]},
     "Semigraphoid.meet": {"other": ARGUMENTS["semigraphoid"]},
 }
-RETURNED = {"Census": lambda: rt.census(3), "ScreenResult": ARGUMENTS["result"]}
+RETURNED = {
+    "OrderPolynomial": lambda: fence().order_polynomial(),
+    "Census": lambda: rt.census(3),
+    "ScreenResult": ARGUMENTS["result"],
+}
 
 
 def public_names(module=rt):

@@ -24,7 +24,7 @@ from .families import (
     UpDownTest,
     statistic_test,
 )
-from .formats import Table, read_poset, read_table, write_poset
+from .formats import Table, read_poset, read_posets, read_table, write_poset
 from .geometry import (
     Census,
     Polytope,
@@ -42,6 +42,7 @@ from .posets import (
     CountingPlan,
     CountingStep,
     IdealLattice,
+    OrderPolynomial,
     Poset,
     ProbabilityEstimate,
 )
@@ -65,6 +66,7 @@ __all__ = [
     "IdealLattice",
     "LimitError",
     "MSSTest",
+    "OrderPolynomial",
     "PeaksAndTroughsTest",
     "Polytope",
     "Poset",
@@ -95,6 +97,7 @@ __all__ = [
     "order_relation",
     "rank_vector",
     "read_poset",
+    "read_posets",
     "read_table",
     "runs_test",
     "screen",

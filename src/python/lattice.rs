@@ -10,7 +10,9 @@ use pyo3::types::{PyFrozenSet, PyTuple};
 
 use super::job::run;
 use super::posets::Order;
+use crate::Poset;
 use crate::poset::lattice::{Extensions, Lattice};
+use crate::poset::maple;
 
 /// The ideals of an order, numbered by increasing size.
 #[pyclass(frozen, module = "ranktests._core.lattice")]
@@ -64,11 +66,23 @@ impl Ideals {
     }
 
     fn maple_covers(&self, py: Python<'_>, start: usize, stop: usize) -> String {
-        py.detach(|| self.0.maple_covers(self.clamp(start, stop)))
+        py.detach(|| maple::pairs(self.0.covers(self.clamp(start, stop))))
     }
 
     fn maple_ideals(&self, py: Python<'_>, start: usize, stop: usize) -> String {
-        py.detach(|| self.0.maple_ideals(self.clamp(start, stop)))
+        py.detach(|| maple::sets(self.clamp(start, stop).map(|ideal| self.0.members(ideal))))
+    }
+
+    /// The lattice as an order on the numbers of its ideals.
+    fn order(&self, job: &Bound<'_, PyAny>) -> PyResult<Order> {
+        let n = self.0.ideal_count();
+        run(job, |control| Poset::limited(n, &self.0.covers(0..n).collect::<Vec<_>>(), control))
+            .map(Order)
+    }
+
+    /// The sum of the sizes of all ideals.
+    fn total_size(&self, elements: usize) -> usize {
+        (0..=elements).map(|size| size * self.0.level(size).len()).sum()
     }
 }
 

@@ -32,9 +32,9 @@ def hopeless():
 
 
 def test_the_count_stands_alone(count):
-    assert count(FENCE) == (0, "5\n", "")
+    assert count(FENCE) == (0, "5\n", "read a matrix: 4 elements and 3 covers\n")
     flags = "--threads 2 --max-memory 1GiB --timeout 60 --no-progress --method auto --format matrix"
-    assert count(FENCE, *flags.split()) == (0, "5\n", "")
+    assert count(FENCE, *flags.split()) == (0, "5\n", "read a matrix: 4 elements and 3 covers\n")
 
 
 def test_a_count_past_the_interpreters_limit_on_digits(count):

@@ -192,7 +192,7 @@ def damaged_samples(draw):
     return text.encode()
 
 
-@pytest.mark.filterwarnings("ignore:the file is empty")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @given(damaged_samples() | st.binary())
 @settings(max_examples=600)
 def test_fuzzed_files_give_a_poset_or_one_clear_line(data):

@@ -37,7 +37,7 @@ def run(args: argparse.Namespace, test: Callable[[], RowResults], sort: str = "p
     """Reads the experiment, tests it, and writes what the flags ask for."""
     if args.top is not None:
         checks.integer(args.top, "--top")
-    _check_targets([args.table], [args.output, args.report])
+    check_targets([args.table], [args.output, args.report])
     if args.output:
         check_writable(args.output)
     # Warnings come last, where they are seen, and a run that fails says only why.
@@ -70,7 +70,7 @@ def _write(result: RowResults, target: str | None, top: int | None, sort: str) -
         sys.stdout.flush()
 
 
-def _check_targets(inputs: Iterable[str], targets: Iterable[str | None]) -> None:
+def check_targets(inputs: Iterable[str], targets: Iterable[str | None]) -> None:
     """Refuses, before any work, to write over an input, a folder, or into one that is absent."""
     taken = {_resolved(path) for path in inputs}
     for target in targets:

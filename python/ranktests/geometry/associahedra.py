@@ -87,10 +87,7 @@ def _compatible_sets(candidates: list[tuple[int, int]]) -> Iterator[frozenset[Tu
 
 
 def _tubing_of(tree: Poset) -> frozenset[Tube]:
-    subtrees = {v: {v} for _, v in tree._order.covers()}
-    for root, v in tree._order.relations():
-        subtrees.get(root, set()).add(v)
-    return frozenset(map(frozenset, subtrees.values()))
+    return frozenset(frozenset([v, *tree._order.above(v)]) for _, v in tree._order.covers())
 
 
 def g_trees(n: int, edges: Edges) -> Iterator[Poset]:

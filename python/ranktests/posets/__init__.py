@@ -2,7 +2,8 @@
 
 from .estimates_of_counts import CountEstimate
 from .estimates_of_probabilities import ProbabilityEstimate
-from .lattice import IdealLattice
+from .ideals.counts import OrderPolynomial
+from .ideals.lattice import IdealLattice
 from .plan import CountingPlan, CountingStep
 from .poset import Poset
 
@@ -11,6 +12,7 @@ __all__ = [
     "CountingPlan",
     "CountingStep",
     "IdealLattice",
+    "OrderPolynomial",
     "Poset",
     "ProbabilityEstimate",
 ]

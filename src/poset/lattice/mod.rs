@@ -8,7 +8,6 @@
 
 mod chains;
 mod extensions;
-mod maple;
 mod tree;
 
 use std::ops::Range;
@@ -140,6 +139,11 @@ impl Lattice {
     pub fn upper_covers(&self, ideal: usize) -> impl DoubleEndedIterator<Item = usize> + '_ {
         let covers = self.starts[ideal] as usize..self.starts[ideal + 1] as usize;
         self.uppers[covers].iter().map(|&upper| upper as usize)
+    }
+
+    /// The covers `(lower, upper)` whose lower end is among `ideals`, sorted.
+    pub fn covers(&self, ideals: Range<usize>) -> impl Iterator<Item = (usize, usize)> + '_ {
+        ideals.flat_map(|lower| self.upper_covers(lower).map(move |upper| (lower, upper)))
     }
 
     /// The cover `(lower, upper)` that has this index in their sorted list.

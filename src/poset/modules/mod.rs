@@ -7,52 +7,11 @@
 pub mod layout;
 mod prime;
 mod series_parallel;
+mod tree;
 
+use self::tree::Quotient;
+pub use self::tree::{Decomposition, Module};
 use crate::{Control, Poset, Result};
-
-/// How a module is made from smaller ones, which are given by their indices.
-#[derive(Clone, Debug)]
-pub enum Module {
-    Element,
-    /// An ordinal sum, from the bottom up.
-    Series(Vec<usize>),
-    /// A disjoint union.
-    Parallel(Vec<usize>),
-    /// `parts[i]` takes the place of element `i` of `quotient`.
-    Prime {
-        quotient: Poset,
-        parts: Vec<usize>,
-    },
-}
-
-impl Module {
-    pub fn parts(&self) -> &[usize] {
-        match self {
-            Self::Element => &[],
-            Self::Series(parts) | Self::Parallel(parts) | Self::Prime { parts, .. } => parts,
-        }
-    }
-}
-
-/// A tree of modules. The first n are the elements; parts come before their whole, the poset last.
-pub struct Decomposition {
-    pub modules: Vec<Module>,
-    pub sizes: Vec<usize>,
-}
-
-/// A poset whose element `i` stands for the module `parts[i]`.
-struct Quotient {
-    poset: Poset,
-    parts: Vec<usize>,
-}
-
-impl Quotient {
-    /// The order on a convex set.
-    fn restrict(&self, members: &[usize]) -> Self {
-        let parts = members.iter().map(|&v| self.parts[v]).collect();
-        Self { poset: self.poset.restrict(members), parts }
-    }
-}
 
 /// Work on an explicit stack, since modules can be nested as deep as the poset is large.
 enum Step {
@@ -88,12 +47,6 @@ impl Decomposition {
             results.extend(result);
         }
         Ok(tree)
-    }
-
-    fn push(&mut self, module: Module) -> usize {
-        self.sizes.push(module.parts().iter().map(|&part| self.sizes[part]).sum());
-        self.modules.push(module);
-        self.modules.len() - 1
     }
 
     /// Returns the module that `quotient` is, or schedules the steps that will find it.

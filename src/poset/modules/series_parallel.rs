@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Decomposition, Module, Quotient};
+use super::tree::{Decomposition, Module, Quotient};
 use crate::{Control, Poset, Result};
 
 /// An element's covers in one direction. Those that have been contracted are skipped, not removed.

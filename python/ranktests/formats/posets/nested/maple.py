@@ -10,9 +10,9 @@ import re
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-from ...posets import Poset
-from ...posets.lattice import json_label
-from .parts import Collector, Tokens, check_relations, spellings
+from ....posets import Poset, maple
+from ....support.jobs import Job
+from ..parts import Collector, Reading, Tokens, check_relations, spellings
 
 _DEEPEST = 20
 _TOKEN = re.compile(
@@ -29,9 +29,9 @@ class _Set(list[Any]):
     """A Maple set, in the order in which it was written. A Maple list is a tuple."""
 
 
-def parse(text: str) -> Poset:
+def parse(text: str, reading: Reading) -> Iterator[Poset]:
     check_relations(max(text.count("[") + text.count("{"), text.count(",") // 3))
-    assigned = _statements(Tokens(_TOKEN, text.replace("\\\n", ""), "Maple"))
+    assigned = _statements(Tokens(_TOKEN, text.replace("\\\n", ""), "Maple", reading))
     labels = assigned.pop("vertex_labels", [None])[0]
     assigned.pop("vertex_ideals", None)
     assigned.pop("element_labels", None)
@@ -42,28 +42,29 @@ def parse(text: str) -> Poset:
     vertices = [value for value in values if value is not posets[0]]
     if len(vertices) > 1 or not all(isinstance(value, int | tuple | _Set) for value in vertices):
         raise ValueError("only the number or the set of vertices may stand beside a Maple poset")
-    poset = _poset(posets[0], *vertices)
+    poset = _poset(reading, posets[0], *vertices)
     if labels is not None:
         if not isinstance(labels, tuple) or poset.elements != tuple(range(1, len(labels) + 1)):
             raise ValueError("vertex_labels must list a label for each of the vertices 1 to n")
-        return Poset._from_order(poset._order, Poset(map(_hashable, labels)).elements)
+        yield poset.relabel(map(_hashable, labels))
+        return
     numbered = [vertex - 1 for vertex in poset if isinstance(vertex, int) and vertex > 0]
-    return Poset._from_order(poset._order, numbered) if len(numbered) == len(poset) else poset
+    yield poset.relabel(numbered) if len(numbered) == len(poset) else poset
 
 
 def _is_pair(value: Any) -> bool:
     return isinstance(value, tuple) and len(value) == 2
 
 
-def _poset(pairs: _Set, vertices: Any = None) -> Poset:
+def _poset(reading: Reading, pairs: _Set, vertices: Any = None) -> Poset:
     relations = [(_hashable(lower), _hashable(upper)) for lower, upper in pairs]
     if isinstance(vertices, int):
         if vertices < 0:
             raise ValueError(f"the number of vertices can't be {vertices}")
-        return Poset(range(1, vertices + 1), relations)
+        return reading.poset(range(1, vertices + 1), relations)
     if vertices is not None:
-        return Poset(map(_hashable, vertices), relations)
-    collector = Collector()
+        return reading.poset(map(_hashable, vertices), relations)
+    collector = Collector(reading)
     for lower, upper in relations:
         collector.relate(lower, upper)
     return collector.poset(sort_integers=True)
@@ -116,9 +117,9 @@ def _value(tokens: Tokens, depth: int) -> Any:
 
 
 def lines(poset: Poset) -> Iterator[str]:
+    spellings(poset, maple.spelled)
     n = len(poset)
-    pairs = ",".join(f"[{lower + 1},{upper + 1}]" for lower, upper in poset._order.covers())
-    yield f"P := {{{pairs}}}:"
-    yield f"n := {n}:"
-    if poset.elements != tuple(range(n)):
-        yield f"vertex_labels := [{', '.join(spellings(poset, json_label).values())}]:"
+    with Job("writing") as job:
+        covers = maple.enclosed(poset._order.maple_covers, n, n, "{}", job)
+        pieces = maple.statements(P=covers, n=str(n), vertex_labels=maple.labels(poset.elements))
+        yield "".join(pieces).removesuffix("\n")

@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-import math
-import numbers
 import operator
 import reprlib
+import sys
 from collections.abc import Callable, Hashable, Iterator, Sequence, Set
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Generic, TypeVar, overload
 
-from .._core.lattice import Ideals, LinearExtensions
-from ..support import files
-from ..support.errors import LimitError
-from ..support.jobs import Job, Progress
-from ..support.stored import Stored
-from .labelled import LabelledOrder
+from ..._core.lattice import Ideals, LinearExtensions
+from ...support import checks, files
+from ...support.errors import LimitError
+from ...support.jobs import Job, Progress
+from ...support.stored import Stored
+from .. import maple
+from ..building.pairs import check_size, keep_within, limited
+from ..labelled import LabelledOrder
 
 Ideal = frozenset[Hashable]
 _Item = TypeVar("_Item")
 
 MAX_MAPLE_STRING_COVERS = 20_000_000
-# The text for Maple is made in pieces that hold about this many numbers.
-_PIECE = 2**18
+# A frozenset takes up to this much for each member.
+_MEMBER_BYTES = 64
 
 
 class Enumeration(LabelledOrder):
@@ -114,7 +115,10 @@ class IdealLattice(Stored, _LazySequence[Ideal]):
     ) -> None:
         if not isinstance(poset, LabelledOrder):
             raise TypeError(f"a Poset is needed, not {type(poset).__name__}")
-        advice = "count_linear_extensions() counts the maximal chains without building the lattice"
+        advice = (
+            "count_linear_extensions() counts the maximal chains without building the lattice, "
+            "and count_ideals() the ideals"
+        )
         with Job(
             "listing ideals",
             max_memory=max_memory,
@@ -163,7 +167,7 @@ class IdealLattice(Stored, _LazySequence[Ideal]):
                 f"a string may hold {MAX_MAPLE_STRING_COVERS:,} covers at most; use write_maple()"
             )
         with Job("writing") as job:
-            return "".join(["{", *self._pieces(self._ideals.maple_covers, job), "}"])
+            return "".join(self._in_maple(self._ideals.maple_covers, "{}", job))
 
     def write_maple(self, path: files.FilePath) -> None:
         """Writes a Maple file with the covers, the number of vertices and the ideal of each.
@@ -180,31 +184,43 @@ class IdealLattice(Stored, _LazySequence[Ideal]):
         vertex_ideals := [{},{1},{2},{1,2}]:
         element_labels := ["a", "b"]:
         """
-        elements = self._poset.elements
         with files.write_whole(path) as file, Job("writing") as job:
-            file.write("# A lattice of order ideals, for Stembridge's package posets.\nL := {")
-            file.writelines(self._pieces(self._ideals.maple_covers, job))
-            file.write(f"}}:\nn := {len(self)}:\nvertex_ideals := [")
-            file.writelines(self._pieces(self._ideals.maple_ideals, job))
-            file.write("]:\n")
-            if elements != tuple(range(len(elements))):
-                file.write(f"element_labels := [{', '.join(map(json_label, elements))}]:\n")
+            file.write("# A lattice of order ideals, for Stembridge's package posets.\n")
+            file.writelines(
+                maple.statements(
+                    L=self._in_maple(self._ideals.maple_covers, "{}", job),
+                    n=str(len(self)),
+                    vertex_ideals=self._in_maple(self._ideals.maple_ideals, "[]", job),
+                    element_labels=maple.labels(self._poset.elements),
+                )
+            )
 
-    def _pieces(self, text_of: Callable[[int, int], str], job: Job) -> Iterator[str]:
-        step = _PIECE // (len(self._poset) + 1) + 1
-        for start in range(0, len(self), step):
-            job.report(start / len(self))
-            if text := text_of(start, start + step):
-                yield f",{text}" if start else text
+    def _in_maple(self, text_of: maple.Items, brackets: str, job: Job) -> Iterator[str]:
+        return maple.enclosed(text_of, len(self), len(self._poset), brackets, job)
 
-    @cached_property
-    def _positions(self) -> dict[Hashable, int]:
-        return {label: position for position, label in enumerate(self._poset)}
+    def to_poset(self, **limits: Any) -> Any:
+        """The lattice as a ``Poset`` whose elements are the ideals, ordered by inclusion.
+
+        It takes the ``limits`` of ``Poset.count_linear_extensions``.
+
+        >>> from ranktests import Poset, generators
+        >>> Poset(3).ideal_lattice().to_poset() == generators.boolean(3)
+        True
+        """
+        n = check_size(len(self))
+        size = _MEMBER_BYTES * self._ideals.total_size(len(self._poset))
+        with limited("listing ideals", limits) as job:
+            ideals = []
+            for index in range(n):
+                if index % 256 == 0:
+                    keep_within(job, size, index / n)
+                ideals.append(self._item(index))
+            return self._poset._from_order(self._ideals.order(job), ideals)
 
     def _find(self, ideal: object) -> int | None:
         if isinstance(ideal, Set):
             with suppress(KeyError):
-                return self._ideals.find([self._positions[label] for label in ideal])
+                return self._ideals.find([self._poset._positions[label] for label in ideal])
         return None
 
     def __contains__(self, ideal: object) -> bool:
@@ -212,6 +228,8 @@ class IdealLattice(Stored, _LazySequence[Ideal]):
 
     def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
         """The place of an ideal in the sequence, found without a search."""
+        for bound in (start, 0 if stop is None else stop):
+            checks.integer(bound, "start or stop", -sys.maxsize)
         index = self._find(value)
         if index is None or index not in self._indices[start:stop]:
             raise ValueError(f"{reprlib.repr(value)} is not among the ideals")
@@ -228,16 +246,3 @@ class IdealLattice(Stored, _LazySequence[Ideal]):
 
     def __repr__(self) -> str:
         return f"<IdealLattice with {len(self)} ideals and {self._ideals.cover_count()} covers>"
-
-
-def json_label(label: Hashable) -> str:
-    """A label as JSON and Maple spell it. What is no number or tuple becomes a string."""
-    import json
-
-    if isinstance(label, tuple):
-        return f"[{', '.join(map(json_label, label))}]"
-    if isinstance(label, numbers.Integral):
-        return str(int(label))
-    if isinstance(label, float) and math.isfinite(label):
-        return json.dumps(label)
-    return json.dumps(str(label), ensure_ascii=False)

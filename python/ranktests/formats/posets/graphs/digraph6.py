@@ -1,0 +1,46 @@
+"""nauty's digraph6, with a poset on each line. An arc from i to j means i < j."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ...._core.posets import Order
+from ....posets import Poset
+from ....support.errors import CycleError, LimitError
+from ..parts import Reading
+
+HEADER = b">>digraph6<<"
+
+_MOST_WRITTEN = 11_000
+
+
+def parse(text: str, reading: Reading) -> Iterator[Poset]:
+    return parse_lines(text.encode().split(b"\n"), reading)
+
+
+def parse_lines(lines: Iterable[bytes], reading: Reading) -> Iterator[Poset]:
+    for number, line in enumerate(lines, 1):
+        code = line.strip().removeprefix(HEADER)
+        if not code.strip(b",;") or code.startswith(b"#"):
+            continue
+        try:
+            order = Order.from_digraph6(code, reading.job)
+        except CycleError as error:
+            if number == 1:
+                raise
+            raise ValueError(f"line {number}: {error}") from error
+        except ValueError as error:
+            raise ValueError(f"line {number}: {error}") from None
+        yield Poset._from_order(order)
+
+
+def lines(poset: Poset) -> Iterator[str]:
+    n = len(poset)
+    if n > _MOST_WRITTEN:
+        raise LimitError(f"digraph6 is written for {_MOST_WRITTEN:,} elements at most")
+    ends = poset._order.flat_covers().astype(np.int64)
+    cells = ends[0::2] * n + ends[1::2]
+    matrix = np.full(-(-n * n // 6), 63, np.uint8)
+    np.add.at(matrix, cells // 6, (32 >> cells % 6).astype(np.uint8))
+    size = [n] if n < 63 else [63, n >> 12, n >> 6 & 63, n & 63]
+    yield "&" + "".join(chr(63 + digit) for digit in size) + matrix.tobytes().decode()

@@ -1,0 +1,1 @@
+"""Formats of nested lists, as JSON, Python, SageMath and Maple write them."""

@@ -1,0 +1,180 @@
+"""Tells a file's format from its contents, and names the formats that are not read.
+
+What a file says of itself counts for more than its suffix.
+"""
+
+import itertools
+import re
+
+from .graphs import psplib
+from .parts import content_lines
+from .tabular import matrix
+from .tabular.cells import BRACKETS
+
+_HEAD = 8192
+
+# Each pattern is searched for in the head of the file, from its first line that is no comment.
+_MARKS = {
+    "digraph6": r"\A(>>digraph6<<|&[?-~]+[ \t]*$)",
+    "graphml": r"\A<(?s:.*)<(\w+:)?graphml\b|\A<(\w+:)?graphml\b|\A<(?s:.*)DOCTYPE graphml",
+    "dot": r'(?i)\A/\*|\A(strict\s+)?(di)?graph\b\s*("[^"]*"|[\w.]+)?\s*\{',
+    "gml": r'(?i)\A(\w+[ \t]+("[^"]*"|[\d.]+)\s+)*graph\s*\[\s',
+}
+_FOREIGN = {
+    "Pajek": r"(?i)^\*(vertices|network|arcs|edges)\b",
+    "LEDA": r"\ALEDA\.GRAPH",
+    "DIMACS": r"^p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+",
+    "GEXF": r"\A<(?s:.*)<gexf\b|\A<gexf\b",
+    "a web page or an SVG picture": r"(?i)\A<(?s:.*)\b(html|svg)\b",
+    "XML that is not GraphML": r"\A<([?!]|\w+[^<>]*>(?s:.*)(</|/>))",
+    "sparse6, which holds undirected graphs": r"\A(>>sparse6<<|:[?-~]+$)",
+    "UCINET's DL": r"(?i)\Adl[\s,]+n\w*\s*=",
+    "GUESS's GDF": r"\Anodedef>",
+    "Tulip's TLP": r"\A\(tlp\b",
+    "Mermaid": r"^\s*((graph|flowchart)[ \t]+(TD|TB|BT|LR|RL);?\s|(state|class)Diagram\b)",
+    "PlantUML": r"^@start(uml|wbs|gantt)",
+    "dagitty": r"\A(dag|pdag|mag|pag)\s*\{",
+    "a Bayesian network in BIF or NET": r"\A(network\b[^\n{]*|net)\s*\{",
+    "a model string of bnlearn": r'\A"?(\[[\w.]+(\|[\w.:]+)?\]){2}',
+    "LaTeX": r"^\s*\\(begin\{|documentclass|draw\b|node\b|tikz)",
+    "RDF": r"^(@prefix|@base)\s|\A<\w+://",
+    "OBO": r"\Aformat-version:|^\[Term\]$",
+    "RTF": r"\A\{\\rtf",
+    "Markdown": r"^```|^\|?\s*:?-{3,}:?\s*\|",
+    "a listing by nauty's showg or listg; give the digraph6 itself": r"^Graph \d+, order \d+",
+    "dreadnaut's input": r"\A(\$=\d+\s+)?n=\d+\s.*\b[dg]\b",
+    "a graph as igraph prints it": r"\AIGRAPH\s",
+    "a description with no relations; print cover_relations() or edges": (
+        r"\A(Finite (poset|lattice|\w+-semilattice) containing|Di[gG]raph (on|with) \d|<Poset with)"
+    ),
+    "a tree drawn in characters": r"^[ \u2502]*[\u2514\u251c\u2559\u255f]\u2500",
+    "Mathematica": r"\A(Graph\[|\{[^{}\n]*(->|DirectedEdge|\\\[))",
+    "an object as R's dput writes it": r"\A(structure|list|c)\(.*[(=,]",
+    "Prolog's facts": r"\A\w+\(.*\)\.[ \t]*$",
+    "a Newick tree": r"\A\([^\n]*\)[\w:.]*;\s*\Z",
+    "a pickle": r"\A(\([ld]p0|ccopy_reg)$",
+    "FASTA": r"\A>\w.*\n[A-Za-z]{10}",
+    "YAML": r"\A(---\s*$|- +\S.*\n\s*- |[\w\"'. -]+:[ \t]*\n\s+\S|[\w\"'. -]+: +[\[{])",
+    "lines such as 'a: b c'; give format='adjlist' if a is below b and c": r"\A[\w.]+ ?:(\s|$)",
+}
+# These begin with what is elsewhere a comment.
+_FOREIGN_STARTS = {
+    "Matrix Market": "%%MatrixMarket",
+    "PDF": "%PDF",
+    "PostScript": "%!PS",
+    "YAML": "%YAML",
+}
+_BINARY = {
+    "a workbook or a zip archive; save the sheet as CSV": (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
+    "compressed, and not by gzip; unpack it": (b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"),
+    "a pickle": (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
+    "a NumPy array; see Poset.from_matrix": (b"\x93NUMPY",),
+    "Parquet or Arrow": (b"PAR1\x15", b"ARROW1"),
+    "R's binary data": (b"X\n\0\0", b"RDX2", b"RDX3"),
+    "MATLAB's or HDF5 data": (b"MATLAB 5", b"MATLAB 7", b"\x89HDF"),
+    "a picture": (b"\x89PNG", b"\xff\xd8\xff"),
+    "PDF": (b"%PDF",),
+}
+_NESTED = re.compile(
+    r"(\w+\s*=\s*)?([\[({]|(Poset|[\w.]*View|defaultdict)\(|[\w.]+\(\s*[\[{(])|sage:|>>>|In \["
+)
+_TWO_LABELS = re.compile(rf"{BRACKETS}([ \t]+|\s*(->|<)\s*)({BRACKETS}|\w)|\([^()\n]*\)[^\s,;]")
+_MAPLE = re.compile(r"\{(?!\s*[\"'(])|restart\s*[;:]|with(posets)?\(\w*\)\s*[;:]|\w+\s*:=")
+_DICT = re.compile(rf"\{{\s*({BRACKETS}|frozenset{BRACKETS}|[^\s,:()\[\]{{}}]+)\s*:(?!=)")
+
+
+def refuse_binary(data: bytes) -> None:
+    for name, marks in _BINARY.items():
+        if data.startswith(marks):
+            raise _foreign(name)
+
+
+def format_of(text: str, by_suffix: str | None) -> str:
+    """The format of ``text``, whose name suggests ``by_suffix``. Foreign ones are refused."""
+    start = re.search(r"^[^\S\n]*(?!#|//|%\s)\S", text, re.MULTILINE)
+    head = text[start.start() :][:_HEAD].lstrip() if start else ""
+    for format, mark in _MARKS.items():
+        if re.search(mark, head, re.MULTILINE):
+            return format
+    if psplib.TABLE.search(head):
+        return "psplib"
+    if by_suffix in ("json", "maple", "dot", "matrix") and not _is_foreign_start(text):
+        return by_suffix
+    is_nested = _NESTED.match(head) and not _TWO_LABELS.match(head)
+    # Within brackets, a line may begin with anything.
+    if name := _foreign_name(text, head.partition("\n")[0] if is_nested else head):
+        raise _foreign(name)
+    if (
+        is_nested
+        and not re.match(r"\[,1\]", head)
+        and (_DICT.match(head) or not _MAPLE.match(head))
+    ):
+        return "json"
+    if _MAPLE.match(head) and not _TWO_LABELS.match(head):
+        return "maple"
+    if by_suffix == "adjlist" or re.match(r"#.*\n# GMT ", text):  # networkx's own comment
+        return "adjlist"
+    return "matrix" if by_suffix != "edges" and matrix.resembles(text) else "edges"
+
+
+def _foreign(name: str) -> ValueError:
+    what, _, advice = name.partition("; ")
+    advice = advice or "save the poset as an edge list, GraphML, GML, DOT or JSON"
+    return ValueError(f"the file looks like {what}, which is not read; {advice}")
+
+
+def _is_foreign_start(text: str) -> bool:
+    return text.startswith(tuple(_FOREIGN_STARTS.values()))
+
+
+def _foreign_name(text: str, head: str) -> str | None:
+    for name, start in _FOREIGN_STARTS.items():
+        if text.startswith(start):
+            return name
+    lines = [line.strip() for _, line in itertools.islice(content_lines(head), 50)]
+    if head.startswith(">>graph6<<") or _are_graph6(lines):
+        return "graph6 (undirected graphs); nauty's directg turns it into digraph6"
+    if _is_lgl(text[:_HEAD]):
+        return "LGL"
+    if _is_tgf(text):
+        return "the Trivial Graph Format"
+    if head.startswith("sage:"):
+        return None
+    return next((name for name, mark in _FOREIGN.items() if re.search(mark, head, re.M)), None)
+
+
+def _are_graph6(lines: list[str]) -> bool:
+    """Whether each line is as long as its first character says, and they are hardly names."""
+
+    def fits(line: str) -> bool:
+        n = ord(line[0]) - 63
+        bits = n * (n - 1) // 2
+        is_padded = not (ord(line[-1]) - 63) % 2 ** (-bits % 6)
+        return n == 63 or (n > 1 and len(line) - 1 == -(-bits // 6) and is_padded)
+
+    whole = lines[:-1] if len(lines) > 2 else lines  # The last may be cut short.
+    return bool(whole) and all(re.fullmatch("[?-~]+", line) and fits(line) for line in whole)
+
+
+def _is_lgl(head: str) -> bool:
+    """Each node is a line ``# name``, and its neighbours follow one to a line."""
+    lines = head.strip().split("\n")[:200]
+    if not re.fullmatch(r"# \S+", lines[0]) or len(lines) < 2 or lines[1].startswith("#"):
+        return False
+    if not all(re.fullmatch(r"# \S+|[^\s#,;]+( \d*\.\d+| \d+)?", line) for line in lines):
+        return False
+    # With weights it may be an edge list under a title, unless a name comes back as a node.
+    names = {line[2:] for line in lines if line.startswith("#")}
+    has_weights = any(" " in line for line in lines if not line.startswith("#"))
+    return not has_weights or bool(names & {line.split()[0] for line in lines})
+
+
+def _is_tgf(text: str) -> bool:
+    """Numbered nodes with their names, then a line ``#``, then edges between the numbers."""
+    nodes, *rest = re.split(r"(?m)^#[ \t]*$", text[: 2**22], maxsplit=1)
+    rows = [line.split() for line in nodes.split("\n") if line.strip()]
+    if not rest or not rows or max(map(len, rows)) < 2 or nodes.lstrip().startswith("#"):
+        return False
+    ids = {row[0] for row in rows}
+    ends = {end for line in rest[0].split("\n")[:100] for end in line.split()[:2]}
+    return len(ids) == len(rows) and ends <= ids

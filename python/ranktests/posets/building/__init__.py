@@ -1,0 +1,1 @@
+"""From what users hold (labels, pairs, dicts, graphs, matrices, scores) to an order of the core."""
