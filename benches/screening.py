@@ -1,14 +1,18 @@
-"""The speed of screens: against numpy.argsort, as the table grows, and on files.
+"""Screens: against numpy.argsort, as the table grows, as whole processes, and with replicates.
 
     python benches/screening.py [--rows 1000000] [--only PART] [TABLE ...]
 
-A screen's time includes its null distribution and q-values. Times are the best of three.
+A screen's time includes its null distribution and q-values. Times are the best of three. A TABLE
+may be followed by flags for ``ranktests rhythms``, in quotes: "liver.csv --period 20-28".
 """
 
 import argparse
 import os
+import shlex
+import shutil
 import subprocess
 import sys
+import tempfile
 from functools import partial
 from pathlib import Path
 
@@ -28,6 +32,15 @@ table = np.random.default_rng(0).normal(size=(int(sys.argv[1]), int(sys.argv[2])
 before = peak()
 rt.screen(table, sys.argv[3]).qvalue
 print((peak() - before) * (1 if sys.platform == "darwin" else 1024))
+"""
+# Logarithms with four decimals, every 2 hours. A fifth of the rows have a rhythm.
+SIMULATE = """
+import sys, numpy as np
+rng, rows, hours = np.random.default_rng(0), int(sys.argv[2]), 2 * np.arange(int(sys.argv[3]))
+table = rng.normal(rng.uniform(4, 12, (rows, 1)), 0.3, (rows, len(hours)))
+table[::5] += 0.5 * np.cos(2 * np.pi * (hours / 24 - rng.random((rows, 1))[::5]))
+header, line = "id" + "".join(f",ZT{h}" for h in hours), "ENSMUSG%011d" + ",%.4f" * len(hours)
+np.savetxt(sys.argv[1], np.c_[np.arange(rows), table], line, header=header, comments="")
 """
 
 
@@ -65,29 +78,93 @@ def scaling(rows: int) -> None:
         print(f"{small:.3f} to {large:.3f} s ({large / small:.1f} x)")
 
 
-def files(paths: list[Path]) -> None:
-    def process(*arguments: str) -> float:
-        command = [sys.executable, *arguments]
-        return seconds(partial(subprocess.run, command, check=True))
+def process(*arguments: object, runs: int = 3) -> tuple[float, float]:
+    """The seconds and the peak megabytes of a Python process."""
+    peaks = []
 
-    print(f"whole processes; Python with NumPy starts in {process('-c', 'import numpy'):.2f} s")
-    for path in paths:
-        spent = process("-m", "ranktests", "screen", str(path), "--quiet", "-o", os.devnull)
-        print(f"  {path.name:28} {spent:5.2f} s")
+    def once() -> None:
+        child = subprocess.Popen([sys.executable, *map(str, arguments)])
+        _, child.returncode, usage = os.wait4(child.pid, 0)
+        if child.returncode:
+            sys.exit(f"failed: {arguments}")
+        peaks.append(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
+
+    return seconds(once, runs=runs), max(peaks)
+
+
+def command(*arguments: object) -> str:
+    spent, peak = process("-m", "ranktests", *arguments, "--quiet")
+    return f"{spent:5.2f} s {peak:4.0f} MB"
+
+
+def files(tables: list[str]) -> None:
+    print(f"whole processes; Python with NumPy starts in {process('-c', 'import numpy')[0]:.2f} s")
+    for path, *flags in map(shlex.split, tables):
+        screen = command("screen", path, "-o", os.devnull)
+        rhythms = command("rhythms", path, *flags, "-o", os.devnull)
+        print(f"  {Path(path).name:28} screen {screen}   rhythms {rhythms}")
+
+
+def simulated_file(folder: str, rows: int) -> Path:
+    path = Path(folder, f"{rows}.csv")
+    process("-c", SIMULATE, path, rows, POINTS, runs=1)
+    return path
+
+
+def large_file(rows: int) -> None:
+    print(f"whole processes, from a CSV file of {rows:,} rows of {POINTS} points to a TSV file")
+    with tempfile.TemporaryDirectory() as folder:
+        path = simulated_file(folder, rows)
+        for words in "screen", "rhythms", "rhythms --period 20-28":
+            print(f"  {words:24} {command(*words.split(), path, '-o', path.with_suffix('.tsv'))}")
+
+
+def report(rows: int) -> None:
+    from playwright.sync_api import sync_playwright
+
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
+        path, page = simulated_file(folder, rows), Path(folder, "report.html")
+        plain = command("rhythms", path, "-o", os.devnull)
+        spent = command("rhythms", path, "-o", os.devnull, "--report", page)
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        # Each tab is new, so that nothing is cached.
+        tabs = [browser.new_page() for _ in range(3)]
+        opening = seconds(lambda: tabs.pop().goto(page.as_uri()))
+        print(f"the report of {rows:,} rows of {POINTS} points: {page.stat().st_size / 1e6:.1f} MB")
+        print(f"  opens in {opening:.2f} s; the run takes {spent}, and without it {plain}")
+
+
+def replicates(tables: int = 5) -> None:
+    print(f"true (and false) finds of screen among 500 cosines in 5,000 rows; means of {tables}")
+    for step, each, size in (6, 3, 2.5), (4, 2, 2.5), (4, 3, 1.6):
+        times, found = np.repeat(np.arange(0, 24, step), each), {"auto": [], "separate": []}
+        for rng in map(np.random.default_rng, range(tables)):
+            table = rng.normal(size=(5000, len(times)))
+            table[:500] += size * 2**0.5 * np.cos(2 * np.pi * (times / 24 - rng.random((500, 1))))
+            for way, counts in found.items():
+                finds = rt.screen(table, times=times, replicates=way).qvalue <= 0.05
+                counts.append([finds[:500].sum(), finds[500:].sum()])
+        cells = ("{} {:3.0f} ({:.0f})".format(way, *np.mean(n, axis=0)) for way, n in found.items())
+        print(f"  {24 // step} times x {each}:", *cells, sep="  ")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="*", type=Path, metavar="TABLE")
+    parser.add_argument("tables", nargs="*", metavar="TABLE")
     parser.add_argument("--rows", type=int, default=1_000_000)
-    parser.add_argument("--only", choices=("scaling", "argsort", "files"))
+    # A child starts with its parent's peak of memory, so those that measure it come first.
+    parts = {
+        "files": lambda args: files(args.tables),
+        "large-file": lambda args: large_file(args.rows),
+        "report": lambda _: report(20_000),
+        "scaling": lambda args: scaling(args.rows),
+        "argsort": lambda args: against_argsort(args.rows),
+        "replicates": lambda _: replicates(),
+    }
+    parser.add_argument("--only", choices=parts)
     args = parser.parse_args()
-    if args.only in (None, "scaling"):
-        scaling(args.rows)
-    if args.only in (None, "argsort"):
-        against_argsort(args.rows)
-    if args.only in (None, "files") and args.tables:
-        files(args.tables)
+    for name in [args.only] if args.only else parts:
+        parts[name](args)
 
 
 if __name__ == "__main__":

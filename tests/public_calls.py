@@ -35,6 +35,10 @@ def fence():
     return rt.Poset(4, [(0, 2), (0, 3), (1, 3)])
 
 
+def clocked():
+    return rt.Table(ROWS, columns=["ZT0", "ZT6", "ZT12", "ZT18"])
+
+
 ARGUMENTS = {
     "a": lambda: 0,
     "b": lambda: 2,
@@ -83,6 +87,7 @@ ARGUMENTS = {
 }
 SPECIAL_ARGUMENTS = {
     "census": {"n": lambda: 3},
+    "find_rhythms": {"data": clocked},
     "read_poset": {"path": lambda: rt.write_poset(fence(), "fence.txt") or "fence.txt"},
     "read_posets": {"path": lambda: rt.write_poset(fence(), "fence.d6") or "fence.d6"},
     "Poset.disjoint_union": {"other": fence},
@@ -97,6 +102,7 @@ SPECIAL_ARGUMENTS = {
 RETURNED = {
     "OrderPolynomial": lambda: fence().order_polynomial(),
     "Census": lambda: rt.census(3),
+    "RhythmScreenResult": lambda: rt.find_rhythms(clocked()),
     "ScreenResult": ARGUMENTS["result"],
 }
 

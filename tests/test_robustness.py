@@ -113,6 +113,7 @@ COMMANDS = {
     "count": ["count", "fence.txt"],
     "estimate": ["count", "fence.txt", "--estimate"],
     "test": ["test", "--test", "updown", "2", "1", "3", "4"],
+    "rhythms": ["rhythms", "table.csv"],
     "screen": ["screen", "table.csv"],
     "census": ["census", "3"],
 }

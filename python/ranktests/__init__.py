@@ -47,7 +47,7 @@ from .posets import (
     ProbabilityEstimate,
 )
 from .report import write_report
-from .screening import ScreenResult, screen
+from .screening import RhythmScreenResult, ScreenResult, find_rhythms, screen
 from .semigraphoids import Semigraphoid
 from .statistics import RankTestResult, StatisticResult, runs_test, sign_test
 from .support.errors import CycleError, LimitError
@@ -75,6 +75,7 @@ __all__ = [
     "RankTest",
     "RankTestResult",
     "RhythmResult",
+    "RhythmScreenResult",
     "RhythmTest",
     "ScreenResult",
     "Semigraphoid",
@@ -91,6 +92,7 @@ __all__ = [
     "count_batch",
     "descent_vector",
     "estimate_batch",
+    "find_rhythms",
     "g_catalan",
     "g_trees",
     "generators",

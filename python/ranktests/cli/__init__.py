@@ -17,7 +17,7 @@ from typing import NoReturn
 from .._core import __version__
 from ..support.errors import LimitError
 
-_COMMANDS = ("count", "ranks", "test", "screen", "census")
+_COMMANDS = ("count", "ranks", "test", "rhythms", "screen", "census")
 _LONGEST_END = 400
 
 _FAILED = 1

@@ -8,11 +8,13 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable
 
+from ..experiments import Experiment
 from ..formats.output import check_writable
 from ..report import write_report
 from ..screening.rows import RowResults
 from ..support import checks
 from ..support.wording import counted
+from . import reading
 
 _TERMINAL_ROWS = 20
 
@@ -33,16 +35,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> Callable[..., object]:
     return add
 
 
-def run(args: argparse.Namespace, test: Callable[[], RowResults], sort: str = "pvalue") -> None:
+def run(
+    args: argparse.Namespace, test: Callable[[Experiment], RowResults], sort: str = "pvalue"
+) -> None:
     """Reads the experiment, tests it, and writes what the flags ask for."""
     if args.top is not None:
         checks.integer(args.top, "--top")
-    check_targets([args.table], [args.output, args.report])
+    check_targets(reading.inputs(args), [args.output, args.report])
     if args.output:
         check_writable(args.output)
     # Warnings come last, where they are seen, and a run that fails says only why.
     with warnings.catch_warnings(record=True) as caught:
-        result = test()
+        result = test(reading.load(args))
         if args.report:
             title = None if args.table == "-" else os.path.basename(args.table)
             write_report(result, args.report, title=title, sort=sort, command=args.command_line)

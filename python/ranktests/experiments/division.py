@@ -115,7 +115,7 @@ def _timed(samples: Samples, option: str | None) -> tuple[Samples, Timing]:
 
 
 def _names(option: Any, name: str) -> tuple[str, ...]:
-    is_many = isinstance(option, Iterable) and not isinstance(option, str)
+    is_many = np.iterable(option) and not isinstance(option, str)
     names = () if option is None else tuple(option) if is_many else (option,)
     if not all(isinstance(each, str) for each in names):
         raise TypeError(f"{name} must be the name of a factor, or several, not {option!r}")

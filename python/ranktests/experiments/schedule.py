@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._core.text import peak_times
-from ..support.wording import counted, natural
+from ..support.wording import natural
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -55,17 +55,6 @@ class Schedule:
     @property
     def has_replicates(self) -> bool:
         return len(self.distinct) < len(self.times)
-
-    def describe_replicates(self, spared: NDArray[np.bool_] | None) -> str:
-        """What was done with them. ``spared`` comes from ``balanced_means``, if that was used."""
-        fewest, most = self.replicates.min(), self.replicates.max()
-        text = f"{most if fewest == most else f'{fewest} to {most}'} replicates of each time, "
-        if spared is None:
-            return text + "tested as they stand"
-        if not spared.any():
-            return text + "averaged"
-        rows = counted(int(spared.sum()), "row")
-        return text + f"averaged; to keep p-values valid, surplus ones were left out of {rows}"
 
     def balanced_means(self, values: NDArray[Any]) -> tuple[Floats, NDArray[np.bool_]]:
         """For ordered columns, the mean at each time, and which rows had values to spare."""

@@ -7,7 +7,7 @@ reaches the rate a if s > a, and otherwise only if m s / a rows do so together.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,23 +20,33 @@ if TYPE_CHECKING:
 
 #: The period that ZT and CT times imply, in hours.
 DAY = 24
+# With more times than this, no table is long enough for the smallest p-value to hold it back.
+_MOST_TIMES = 14
 
 
-def out_of_reach(smallest_pvalue: float, times: Sequence[float] | Floats, advice: str) -> list[str]:
+def smallest_pvalue(pvalues: Floats, times: Floats, of_best_row: Callable[[], float]) -> float:
+    """The least p-value that any row could have; 0, without the work, where that is no obstacle."""
+    seen = float(np.fmin.reduce(pvalues, initial=1))
+    if seen * len(pvalues) <= RATE or not len(times) > 1 or len(set(times)) > _MOST_TIMES:
+        return 0.0
+    return min(seen, of_best_row())
+
+
+def out_of_reach(smallest: float, times: Sequence[float] | Floats, advice: str) -> list[str]:
     """A warning if no row can be a find.
 
     >>> out_of_reach(2 / 15, [0, 4, 8, 12, 16, 20], "add times")
     ['this design cannot reach q <= 0.05 whatever the data: the smallest p-value that 6 samples
       can give is 0.133; add times']
     """
-    if not smallest_pvalue > RATE * (1 + 1e-12):
+    if not smallest > RATE * (1 + 1e-12):
         return []
     design = counted(len(times), "sample")
     if len(set(times)) < len(times):
         design += f" at {counted(len(set(times)), 'time')}"
     return [
         f"this design cannot reach q <= {RATE} whatever the data: the smallest p-value that "
-        f"{design} can give is {smallest_pvalue:.3g}; {advice}"
+        f"{design} can give is {smallest:.3g}; {advice}"
     ]
 
 
@@ -55,17 +65,17 @@ def part_of_a_day(times: Sequence[float] | Floats) -> list[str]:
     ]
 
 
-def rows_needed(smallest_pvalue: float, tested: int) -> list[str]:
+def rows_needed(smallest: float, tested: int) -> list[str]:
     """A line for a summary if a row can be a find only in company.
 
     >>> rows_needed(0.001, 1000)
     ['the smallest p-value that this design allows is 0.001, so q <= 0.05 needs at least 20 of the
       1,000 rows to be strong']
     """
-    needed = math.ceil(tested * smallest_pvalue / RATE - 1e-9)
+    needed = math.ceil(tested * smallest / RATE - 1e-9)
     if not 1 < needed <= tested:
         return []
     return [
-        f"the smallest p-value that this design allows is {smallest_pvalue:.3g}, so q <= {RATE} "
+        f"the smallest p-value that this design allows is {smallest:.3g}, so q <= {RATE} "
         f"needs at least {needed:,} of the {tested:,} rows to be strong"
     ]

@@ -21,8 +21,9 @@ def write_delimited(
     columns: Sequence[Column], rows: Rows, target: FilePath | IO[str], delimiter: str, job: Job
 ) -> None:
     """Writes to an open text file, to standard output for ``"-"``, or to a path."""
-    stream: Any = sys.stdout if target == "-" else target
-    if stream is None and target == "-":
+    is_standard = isinstance(target, str) and target == "-"
+    stream: Any = sys.stdout if is_standard else target
+    if stream is None and is_standard:
         raise ValueError("standard output is closed")
     if len(rows) < len(columns[0].cells) / 2:  # The core would convert the unused cells too.
         columns = [column._replace(cells=column.cells[rows]) for column in columns]

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+from ...support.errors import warn
 from ...support.files import FilePath, path_of
 from ...support.jobs import Job
 from .arrow import load_pyarrow, write_arrow
@@ -44,10 +44,9 @@ def write_by_suffix(
     else:
         write_delimited(columns, rows, path, "," if format == "csv" else "\t", job)
     if suffix in _OTHER_FORMATS:
-        warnings.warn(
+        warn(
             f"{path_of(path)} holds tab-separated text, not {suffix}; "
             "the suffixes that choose a format are .tsv, .csv, .xlsx, .parquet and .feather",
-            stacklevel=3,
         )
 
 
