@@ -5,10 +5,11 @@ What a file says of itself counts for more than its suffix.
 
 import itertools
 import re
+from collections.abc import Callable
 
 from .graphs import psplib
 from .parts import content_lines
-from .tabular import matrix
+from .tabular import adjacency, matrix
 from .tabular.cells import BRACKETS
 
 _HEAD = 8192
@@ -42,19 +43,19 @@ _FOREIGN = {
     "RTF": r"\A\{\\rtf",
     "Markdown": r"^```|^\|?\s*:?-{3,}:?\s*\|",
     "a listing by nauty's showg or listg; give the digraph6 itself": r"^Graph \d+, order \d+",
-    "dreadnaut's input": r"\A(\$=\d+\s+)?n=\d+\s.*\b[dg]\b",
+    "dreadnaut's input": r"\A((\$=\d+\s+)?n=\d+\s.*\b[dg]\b|;n\d+d?g)",
     "a graph as igraph prints it": r"\AIGRAPH\s",
     "a description with no relations; print cover_relations() or edges": (
         r"\A(Finite (poset|lattice|\w+-semilattice) containing|Di[gG]raph (on|with) \d|<Poset with)"
     ),
-    "a tree drawn in characters": r"^[ \u2502]*[\u2514\u251c\u2559\u255f]\u2500",
+    "a tree or a table drawn in characters": r"^[ \u2502]*[\u2514\u251c\u2559\u255f]\u2500",
     "Mathematica": r"\A(Graph\[|\{[^{}\n]*(->|DirectedEdge|\\\[))",
     "an object as R's dput writes it": r"\A(structure|list|c)\(.*[(=,]",
     "Prolog's facts": r"\A\w+\(.*\)\.[ \t]*$",
     "a Newick tree": r"\A\([^\n]*\)[\w:.]*;\s*\Z",
     "a pickle": r"\A(\([ld]p0|ccopy_reg)$",
     "FASTA": r"\A>\w.*\n[A-Za-z]{10}",
-    "YAML": r"\A(---\s*$|- +\S.*\n\s*- |[\w\"'. -]+:[ \t]*\n\s+\S|[\w\"'. -]+: +[\[{])",
+    "YAML": r"\A(---\s*$|- +\S.*\n\s*- |[\w\"'. -]+:[ \t]*\n(\s+\S|- )|[\w\"'. -]+: +[\[{])",
     "lines such as 'a: b c'; give format='adjlist' if a is below b and c": r"\A[\w.]+ ?:(\s|$)",
 }
 # These begin with what is elsewhere a comment.
@@ -78,7 +79,10 @@ _BINARY = {
 _NESTED = re.compile(
     r"(\w+\s*=\s*)?([\[({]|(Poset|[\w.]*View|defaultdict)\(|[\w.]+\(\s*[\[{(])|sage:|>>>|In \["
 )
-_TWO_LABELS = re.compile(rf"{BRACKETS}([ \t]+|\s*(->|<)\s*)({BRACKETS}|\w)|\([^()\n]*\)[^\s,;]")
+_TWO_LABELS = re.compile(
+    rf"(?!\{{){BRACKETS}, ?{BRACKETS}(,\{{|[ \t]*\n\s*\S)|"
+    rf"{BRACKETS}([ \t]+|\s*(->|<)\s*)({BRACKETS}|\w)|\([^()\n]*\)[^\s,;]"
+)
 _MAPLE = re.compile(r"\{(?!\s*[\"'(])|restart\s*[;:]|with(posets)?\(\w*\)\s*[;:]|\w+\s*:=")
 _DICT = re.compile(rf"\{{\s*({BRACKETS}|frozenset{BRACKETS}|[^\s,:()\[\]{{}}]+)\s*:(?!=)")
 
@@ -98,6 +102,12 @@ def format_of(text: str, by_suffix: str | None) -> str:
             return format
     if psplib.TABLE.search(head):
         return "psplib"
+    if adjacency.MULTILINE.search(head):
+        return "adjlist"
+    lines = [line.strip() for _, line in itertools.islice(content_lines(head), 50)]
+    is_code = by_suffix == "digraph6" or not all(line.isalpha() or line == "A_" for line in lines)
+    if _are_six_bits(lines, lambda n: n * n) and (is_code or all(map(str.isupper, lines))):
+        return "digraph6"  # as SageMath writes it, without the &
     if by_suffix in ("json", "maple", "dot", "matrix") and not _is_foreign_start(text):
         return by_suffix
     is_nested = _NESTED.match(head) and not _TWO_LABELS.match(head)
@@ -112,7 +122,7 @@ def format_of(text: str, by_suffix: str | None) -> str:
         return "json"
     if _MAPLE.match(head) and not _TWO_LABELS.match(head):
         return "maple"
-    if by_suffix == "adjlist" or re.match(r"#.*\n# GMT ", text):  # networkx's own comment
+    if by_suffix == "adjlist" or adjacency.BY_NETWORKX.match(text):
         return "adjlist"
     return "matrix" if by_suffix != "edges" and matrix.resembles(text) else "edges"
 
@@ -132,7 +142,7 @@ def _foreign_name(text: str, head: str) -> str | None:
         if text.startswith(start):
             return name
     lines = [line.strip() for _, line in itertools.islice(content_lines(head), 50)]
-    if head.startswith(">>graph6<<") or _are_graph6(lines):
+    if head.startswith(">>graph6<<") or _are_six_bits(lines, lambda n: n * (n - 1) // 2):
         return "graph6 (undirected graphs); nauty's directg turns it into digraph6"
     if _is_lgl(text[:_HEAD]):
         return "LGL"
@@ -143,14 +153,19 @@ def _foreign_name(text: str, head: str) -> str | None:
     return next((name for name, mark in _FOREIGN.items() if re.search(mark, head, re.M)), None)
 
 
-def _are_graph6(lines: list[str]) -> bool:
-    """Whether each line is as long as its first character says, and they are hardly names."""
+def _are_six_bits(lines: list[str], bits_for: Callable[[int], int]) -> bool:
+    """Whether each line is a number of vertices and just the bits for it, as nauty packs them."""
 
     def fits(line: str) -> bool:
-        n = ord(line[0]) - 63
-        bits = n * (n - 1) // 2
-        is_padded = not (ord(line[-1]) - 63) % 2 ** (-bits % 6)
-        return n == 63 or (n > 1 and len(line) - 1 == -(-bits // 6) and is_padded)
+        digits = [ord(letter) - 63 for letter in line]
+        start, n = 1, digits[0]
+        if n == 63 and len(digits) > 4:
+            start, n = 4, digits[1] << 12 | digits[2] << 6 | digits[3]
+        bits, length = bits_for(n), len(line) - start
+        is_padded = not digits[-1] % 2 ** (-bits % 6)
+        if len(line) >= _HEAD:  # It is cut short.
+            return length <= -(-bits // 6)
+        return bits > 0 and length == -(-bits // 6) and is_padded
 
     whole = lines[:-1] if len(lines) > 2 else lines  # The last may be cut short.
     return bool(whole) and all(re.fullmatch("[?-~]+", line) and fits(line) for line in whole)
@@ -161,12 +176,20 @@ def _is_lgl(head: str) -> bool:
     lines = head.strip().split("\n")[:200]
     if not re.fullmatch(r"# \S+", lines[0]) or len(lines) < 2 or lines[1].startswith("#"):
         return False
-    if not all(re.fullmatch(r"# \S+|[^\s#,;]+( \d*\.\d+| \d+)?", line) for line in lines):
+    neighbours = [line for line in lines if not line.startswith("#")]
+    if 2 * sum(bool(re.fullmatch(r"[^\s#,;]+( [\d.]+)?", x)) for x in neighbours) <= len(
+        neighbours
+    ):
         return False
     # With weights it may be an edge list under a title, unless a name comes back as a node.
     names = {line[2:] for line in lines if line.startswith("#")}
-    has_weights = any(" " in line for line in lines if not line.startswith("#"))
-    return not has_weights or bool(names & {line.split()[0] for line in lines})
+    words = [line.split() or [""] for line in neighbours]
+    if all(len(row) == 2 for row in words):
+        return bool(names & {row[0] for row in words})
+    # Where elements are declared under one title and related under another, they come twice.
+    alone = {row[0] for row in words if len(row) == 1}
+    pairs = [row for row in words if len(row) > 1]
+    return not any(set(row) & alone for row in pairs) and (len(names) > 1 or not pairs)
 
 
 def _is_tgf(text: str) -> bool:

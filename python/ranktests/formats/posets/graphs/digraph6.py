@@ -9,8 +9,8 @@ from ....posets import Poset
 from ....support.errors import CycleError, LimitError
 from ..parts import Reading
 
-HEADER = b">>digraph6<<"
-
+_HEADER = b">>digraph6<<"
+_MARK = ord("&")
 _MOST_WRITTEN = 11_000
 
 
@@ -20,11 +20,12 @@ def parse(text: str, reading: Reading) -> Iterator[Poset]:
 
 def parse_lines(lines: Iterable[bytes], reading: Reading) -> Iterator[Poset]:
     for number, line in enumerate(lines, 1):
-        code = line.strip().removeprefix(HEADER)
+        code = line.strip().removeprefix(_HEADER)
         if not code.strip(b",;") or code.startswith(b"#"):
             continue
         try:
-            order = Order.from_digraph6(code, reading.job)
+            # SageMath leaves out the &.
+            order = Order.from_digraph6(code if code[0] == _MARK else b"&" + code, reading.job)
         except CycleError as error:
             if number == 1:
                 raise

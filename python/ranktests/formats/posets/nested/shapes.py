@@ -50,7 +50,8 @@ def posets(documents: list[Any], reading: Reading) -> Iterator[Poset]:
     """A poset for each document, or one for all if they are its relations or its rows."""
     if not documents:
         raise ValueError(_SHAPES)
-    if all(map(_is_one_line, documents)) and (documents[1:] or type(documents[0]) is tuple):
+    are_lines = all(map(_is_one_line, documents))
+    if are_lines and (documents[1:] or type(documents[0]) is tuple):
         documents = [documents]
     elif documents[1:] and all(_is_list(item) and len(item) == 2 for item in documents):
         reading.doubts.append(
@@ -70,7 +71,9 @@ def _is_list(value: Any) -> bool:
 
 def _is_one_line(document: Any) -> bool:
     if isinstance(document, dict):
-        return not any(map(_is_list, document.values())) and bool(ends_among(list(document)))
+        return bool(ends_among(list(document)))
+    if type(document) is tuple and len(document) == 2:
+        return not _is_elements_and_relations(document)
     return (
         _is_list(document)
         and bool(document)
@@ -173,6 +176,12 @@ def _of_lists(document: dict[Any, Any], reading: Reading) -> Poset:
                 f"the keys {listed(keys)} are read as elements below those in their lists, but the "
                 "lists may be scores or columns; if so, save them as a table"
             )
+    rows = [uppers for uppers in document.values() if _is_list(uppers)]
+    if len(set(map(len, rows))) == 1 and any(len(set(map(label, x))) < len(x) for x in rows):
+        reading.doubts.append(
+            f"the keys {listed(keys)} are read as elements below those in their lists, but these "
+            "are equally long and hold repeats; if they are columns, call them 'from' and 'to'"
+        )
     collector = Collector(reading)
     for key in keys:
         collector.add(key)
@@ -192,7 +201,8 @@ def _list(value: Any) -> Any:
 
 def _node(node: Any) -> Hashable:
     if isinstance(node, dict) and isinstance(node.get("data"), dict) and "id" not in node:
-        node = node["data"]
+        # networkx makes text of the id there, and its edges name the value.
+        node = node["data"].get("value", node["data"]) if "name" in node["data"] else node["data"]
     return label(node.get("id", node) if isinstance(node, dict) else node)
 
 

@@ -13,7 +13,7 @@ from ....support.wording import counted, listed, quoted
 from ..parts import Collector
 from .cells import ARROWS, Rows
 
-INSIST = "format='edges' confirms this reading"
+_INSIST = "format='edges' confirms this reading"
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _SYNTAX = re.compile(
@@ -28,6 +28,7 @@ _HEADINGS = re.compile(
     r"|directed|undirected|col(umn)?|value|score|weight)([ _.]?(\d|[ab]|id|name))?",
     re.IGNORECASE,
 )
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
 _HEADER_PAIRS = ("u v", "i j", "start end", "left right", "first second", "low high", "below above")
 
 
@@ -38,6 +39,10 @@ class Listing:
     collector: Collector
     rows: Rows
     header: list[Hashable] = field(default_factory=list)
+    width: int = 0
+    """The number of columns that the header accounts for."""
+    too_wide: int = 0
+    """The first line that has more."""
     is_weighted: bool = False
     lines: int = 0
     alone: int = 0
@@ -80,9 +85,9 @@ def doubts(listing: Listing, text: str) -> Iterator[str]:
         return
     for check in (_sizes, _titles, _labels, _spellings, _lists, _whole):
         if doubt := check(listing, uses):
-            yield f"{doubt}; {INSIST}"
+            yield f"{doubt}; {_INSIST}"
     if re.search(r"^[#%].*(\bundirected\b|(?<=% )sym\b)", text[:4096], re.IGNORECASE | re.M):
-        yield f"a comment calls the graph undirected, but each line is read as a < b; {INSIST}"
+        yield f"a comment calls the graph undirected, but each line is read as a < b; {_INSIST}"
 
 
 def _read_as(number: int, labels: list[Hashable]) -> str:
@@ -119,7 +124,13 @@ def _sizes(listing: Listing, uses: Counter[Hashable]) -> str | None:
 
 def _titles(listing: Listing, uses: Counter[Hashable]) -> str | None:
     """A header, a title, a footer or the name of a section."""
-    if again := [name for name in listing.header if name in uses]:
+    if listing.too_wide:
+        return (
+            f"line {listing.too_wide} has more cells than the header, and its last are left out; "
+            "if instead its first names the row, give that a header too, and quote any label that "
+            "holds a separator"
+        )
+    if again := [name for name in listing.header if isinstance(name, str) and name in uses]:
         return (
             f"the first line is read as a header, but {quoted(again[0])} is also a label below it; "
             "if it is a relation, put the header 'lower upper' above it, and delete any repeat"
@@ -131,9 +142,9 @@ def _titles(listing: Listing, uses: Counter[Hashable]) -> str | None:
         is_first = number == listing.first[0] and not listing.header
         is_named = any(_is_heading(word, uses) for word in words)
         is_named &= is_first or len(labels) == 1 or is_number(labels[1])
-        is_paired = is_first and len(words) == 2 and " ".join(map(str, words)) in _HEADER_PAIRS
+        is_paired = is_first and len(words) == 2 and _are_column_names(words, uses)
         is_odd = (number, labels) in ends and _stands_out(labels, is_first, listing, uses)
-        if listing.lines > 1 and (is_named or is_odd or (is_paired and _lacks_kin(words, uses))):
+        if listing.lines > 1 and (is_named or is_odd or is_paired):
             scores = ", or give format='scores' for a table of scores" * (len(labels) == 2)
             return (
                 f"{_read_as(number, labels)}, but may be a header or a title; if so, start it "
@@ -148,11 +159,20 @@ def _is_heading(word: Hashable, uses: Counter[Hashable]) -> bool:
     return bool(match and sum(str(label).startswith(match[1]) for label in uses) <= 2)
 
 
-def _lacks_kin(words: list[Hashable], uses: Counter[Hashable]) -> bool:
-    """Two single letters are ordinary among other single letters."""
-    return len(str(words[0])) > 1 or not any(
-        re.fullmatch("[a-z]", str(label)) for label in uses if label not in words
+def _are_column_names(names: list[Hashable], uses: Counter[Hashable]) -> bool:
+    """Whether these are a pair such as "u v" or "first task,second task", and no others are."""
+    others = [str(label).lower() for label in uses if label not in names]
+    if " ".join(map(str, names)).lower() in _HEADER_PAIRS:
+        return len(str(names[0])) > 1 or not any(re.fullmatch("[a-z]", text) for text in others)
+    words = [_WORD.findall(str(name)) for name in names]
+    # As in gene1 and gene2, they share a word that no other label has.
+    shared = [word for word in words[0] if word in words[1] and len(word) > 2]
+    found = [word for word in words[0] + words[1] if _HEADINGS.fullmatch(word)]
+    is_suffixed = bool(shared) and all(
+        len(word) == 1 for x in words for word in x if word not in shared
     )
+    telling = found if len(found) > 1 else shared if is_suffixed else []
+    return any(not any(word.lower() in text for text in others) for word in telling)
 
 
 def _shape(label: Hashable) -> str:
@@ -239,6 +259,11 @@ def _whole(listing: Listing, uses: Counter[Hashable]) -> str | None:
     """A file in which nothing is joined up."""
     relations, labels = listing.collector.relations, list(map(str, uses))
     if not relations:
+        if listing.alone > len(uses):
+            return (
+                "each line is read as one element, so there are no relations, but some come twice; "
+                "if the lines are in pairs, give format='tsort'"
+            )
         if odd := next((text for text in labels if re.search(r"[^\w\s.]", text.lstrip("-"))), ""):
             return (
                 f"each line, such as {quoted(odd)}, is read as one element, so there are no "

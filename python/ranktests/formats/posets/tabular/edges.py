@@ -6,10 +6,9 @@ import re
 from collections.abc import Hashable, Iterator
 
 from ....posets import Poset
-from ....support.wording import listed
 from ..parts import Collector, Reading, check_relations, ends_among, label_of, spellings
 from .cells import ARROWS, Row, Rows, at_line
-from .doubts import INSIST, Listing, doubts, is_number, refuse_syntax
+from .doubts import Listing, doubts, is_number, refuse_syntax
 
 _TITLE = "# Each element alone, then each cover with its lower element first."
 _GUARDED = "# An apostrophe that starts a label keeps it from being a formula and is no part of it."
@@ -28,11 +27,13 @@ def parse(text: str, reading: Reading) -> Iterator[Poset]:
     lines = iter(rows)
     head = list(itertools.islice(lines, _SAMPLE))
     listing = Listing(collector, rows)
-    columns = None if rows.separator in ARROWS else _columns(head, listing, reading)
+    columns = None if rows.separator in ARROWS else _columns(head, listing)
     for number, line, cells in itertools.chain(head[bool(listing.header) :], lines):
         if columns:
             if listing.is_weighted and not _has_weight(cells):
                 raise at_line(number, line, "other lines have two labels and a positive weight")
+            if listing.header and any(cell != "" for cell in cells[listing.width :]):
+                listing.too_wide = listing.too_wide or number
             cells = [cells[column] for column in columns if column < len(cells)]
         elif not collector.relations and len(cells) > 1 and _is_late_header(cells, collector):
             raise at_line(number, line, "this is a header, so a title above it must start with #")
@@ -61,7 +62,7 @@ def _too_many(count: int) -> str:
     )
 
 
-def _columns(head: list[Row], listing: Listing, reading: Reading) -> tuple[int, int] | None:
+def _columns(head: list[Row], listing: Listing) -> tuple[int, int] | None:
     """The columns of the lower and the upper elements, if there are others or a header."""
     if not head:
         return None
@@ -70,19 +71,23 @@ def _columns(head: list[Row], listing: Listing, reading: Reading) -> tuple[int, 
     if not columns:
         listing.is_weighted = _is_weighted([names, *body])
         return (0, 1) if listing.is_weighted else None
-    listing.header = [names[column] for column in columns]
-    if not body or any(len(cells) != len(names) + 1 or cells[-1] == "" for cells in body):
-        return columns
-    # R's write.table gives no header to the names of the rows.
-    firsts = [cells[0] for cells in body]
-    if all(re.fullmatch(r"\d+", first) if isinstance(first, str) else False for first in firsts):
+    listing.header, listing.width = [names[column] for column in columns], len(names)
+    if _has_row_names(body, len(names)):
+        listing.width += 1
         return columns[0] + 1, columns[1] + 1
-    if len(set(firsts)) == len(firsts) and not reading.is_insisted:
-        reading.doubts.append(
-            f"the lines have one cell more than the header {listed(names)}, and their last is left "
-            f"out; if instead their first names the row, give it a header too; {INSIST}"
-        )
     return columns
+
+
+def _has_row_names(body: list[list[Hashable]], width: int) -> bool:
+    """Whether the rows are numbered in a column that has no header, as R and pandas print them."""
+    if not body or any(len(cells) != width + 1 or cells[-1] == "" for cells in body):
+        return False
+    firsts = [cells[0] for cells in body]
+    if all(isinstance(first, str) and first.isdecimal() for first in firsts):  # in R's quotes
+        return True
+    # Otherwise a last column of numbers may be weights.
+    is_counted = firsts in (list(range(len(body))), list(range(1, len(body) + 1)))
+    return is_counted and not any(is_number(cell) for cells in body for cell in cells[1:])
 
 
 def _unnamed_columns(names: list[Hashable], body: list[list[Hashable]]) -> tuple[int, int] | None:

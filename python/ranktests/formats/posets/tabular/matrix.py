@@ -35,6 +35,8 @@ def resembles(text: str) -> bool:
         return False
     rows = [_cells(line)[:12] for line in lines]
     bits = [[bool(_BIT.fullmatch(cell)) for cell in row] for row in rows]
+    if len(lines) > 2 and lines[0].strip() == str(len(lines[1].strip())) and _is_packed(lines[1]):
+        return all(_is_packed(line) and len(line) == len(lines[1]) for line in lines[1:])
     if all(map(_is_packed, lines)) and len(lines) > 1:
         height = sum(1 for _ in itertools.islice(content_lines(text), MAX_ROWS + 1))
         return min(height, 1000) == len(lines[0].strip()) and lines[0].strip() != "10"
@@ -98,6 +100,9 @@ def _cells(line: str) -> list[str]:
 def _names(first: list[str], second: list[str]) -> list[str] | None:
     """The names of the columns, if the first line holds them."""
     if len(second) == len(first) + 1 and second[:1] == first[:1] and len(set(first)) == len(first):
+        return first
+    numbered = [[str(column + start) for column in range(len(first))] for start in (0, 1)]
+    if len(first) > 2 and first in numbered:
         return first
     if len(set(first)) < len(first) or any(map(_BIT.fullmatch, first)):
         return None
