@@ -15,10 +15,11 @@ from typing import Any
 
 import numpy as np
 
-from ._core.posets import MAX_ELEMENTS
 from .posets import Poset
+from .posets.building.pairs import check_size, keep_within, labels_of
 from .support import checks
 from .support.errors import LimitError
+from .support.jobs import Job
 from .support.seeds import Rng, seed_from
 
 __all__ = [
@@ -45,7 +46,7 @@ def chain(n: int) -> Poset:
     >>> chain(3)
     Poset(3, [(0, 1), (1, 2)])
     """
-    n = _size(checks.integer(n, "n"))
+    n = check_size(checks.integer(n, "n"))
     return Poset(n, itertools.pairwise(range(n)))
 
 
@@ -67,8 +68,9 @@ def grid(*sides: int) -> Poset:
     48
     """
     lengths = [checks.integer(side, "each side") for side in sides]
-    if not _size(math.prod(lengths)):
+    if not (n := check_size(math.prod(lengths))):
         return Poset(0)
+    keep_within(Job("ordering"), 8 * n * len(lengths))
     return _of_cells(itertools.product(*map(range, lengths)))
 
 
@@ -112,7 +114,7 @@ def boolean(n: int) -> Poset:
     1680384
     """
     n = checks.integer(n, "n")
-    _size(2 ** min(n, 64))
+    check_size(2 ** min(n, 64))
     subsets: list[frozenset[int]] = [frozenset()]
     for i in range(n):
         subsets += [subset | {i} for subset in subsets]
@@ -126,7 +128,7 @@ def zigzag(n: int) -> Poset:
     >>> [zigzag(n).count_linear_extensions() for n in range(8)]
     [1, 1, 1, 2, 5, 16, 61, 272]
     """
-    n = _size(checks.integer(n, "n"))
+    n = check_size(checks.integer(n, "n"))
     return Poset(n, ((v + 1, v) if v % 2 else (v, v + 1) for v in range(n - 1)))
 
 
@@ -139,7 +141,7 @@ def crown(k: int) -> Poset:
     1088
     """
     k = checks.integer(k, "k", 2)
-    return Poset(_size(2 * k), ((i, k + (i + step) % k) for i in range(k) for step in (0, 1)))
+    return Poset(check_size(2 * k), ((i, k + (i + step) % k) for i in range(k) for step in (0, 1)))
 
 
 def standard_example(k: int) -> Poset:
@@ -149,7 +151,7 @@ def standard_example(k: int) -> Poset:
     720
     """
     k = checks.integer(k, "k")
-    _check_pairs(_size(2 * k) * (k - 1) / 2)
+    _check_pairs(check_size(2 * k) * (k - 1) / 2)
     return Poset(2 * k, ((i, k + j) for i, j in itertools.permutations(range(k), 2)))
 
 
@@ -161,7 +163,7 @@ def divisors(m: int) -> Poset:
     """
     m = checks.integer(m, "m", 1)
     exponents = _factorised(m)
-    _size(math.prod(exponent + 1 for exponent in exponents.values()))
+    check_size(math.prod(exponent + 1 for exponent in exponents.values()))
     found = [1]
     for prime, exponent in exponents.items():
         found = [divisor * prime**power for divisor in found for power in range(exponent + 1)]
@@ -178,7 +180,7 @@ def random_poset(n: int, p: float, rng: Rng = None) -> Poset:
     >>> random_poset(3, 1) == chain(3)
     True
     """
-    n = _size(checks.integer(n, "n"))
+    n = check_size(checks.integer(n, "n"))
     if isinstance(p, bool) or not isinstance(p, numbers.Real):
         raise TypeError(f"p must be a number, not {p!r}")
     if not (p >= 0 and p <= 1):
@@ -195,12 +197,6 @@ def random_poset(n: int, p: float, rng: Rng = None) -> Poset:
     return Poset(n, pairs())
 
 
-def _size(n: int) -> int:
-    if n > MAX_ELEMENTS:
-        raise LimitError(f"a poset may have {MAX_ELEMENTS:,} elements at most")
-    return n
-
-
 def _check_pairs(count: float) -> None:
     if count > _MOST_PAIRS:
         raise LimitError(f"that takes {count:,.0f} pairs, and the limit is {_MOST_PAIRS:,}")
@@ -208,9 +204,9 @@ def _check_pairs(count: float) -> None:
 
 def _partition(parts: Any, name: str) -> list[int]:
     """The parts that are not 0."""
-    if not isinstance(parts, Iterable):
+    if not checks.is_iterable(parts):
         raise TypeError(f"{name} must list the lengths of the rows, such as [3, 2], not {parts!r}")
-    lengths = [checks.integer(part, f"each part of {name}") for part in parts]
+    lengths = [checks.integer(part, f"each part of {name}") for part in labels_of(parts)]
     for longer, shorter in itertools.pairwise(lengths):
         if longer < shorter:
             raise ValueError(f"the parts of {name} must not grow, but {shorter} follows {longer}")
@@ -218,7 +214,7 @@ def _partition(parts: Any, name: str) -> list[int]:
 
 
 def _of_rows(rows: list[tuple[int, int]]) -> Poset:
-    _size(sum(end - start for start, end in rows))
+    check_size(sum(end - start for start, end in rows))
     return _of_cells((row, column) for row, span in enumerate(rows) for column in range(*span))
 
 

@@ -55,6 +55,7 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("posets")
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("text", "expected"), SAMPLES)
 def test_each_form_is_recognised(text, expected):
     assert read(text) == expected

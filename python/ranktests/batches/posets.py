@@ -97,7 +97,7 @@ def _solve_all(
 ) -> list[_Result | None]:
     skip = checks.choice(on_limit, "on_limit", ("raise", "skip")) == "skip"
     Job("", **limits)  # Bad limits are refused here, not on a worker.
-    if isinstance(posets, Poset) or not isinstance(posets, Iterable):
+    if isinstance(posets, Poset) or not checks.is_iterable(posets):
         raise TypeError(f"posets must be a list of posets, not one {type(posets).__name__}")
     # Labels stay here: they change no count, and a worker may not know their classes.
     numbered = []

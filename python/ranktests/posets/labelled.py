@@ -23,12 +23,19 @@ _Self = TypeVar("_Self", bound="LabelledOrder")
 class LabelledOrder(Stored):
     """The structure of a poset. ``Poset`` adds the questions and the computations."""
 
+    _elements: pairs.Labels
+    _order: Order
+
     def __init__(
         self,
         elements: int | Iterable[Hashable],
         relations: Iterable[Iterable[Hashable]] | None = None,
         **limits: Any,
     ) -> None:
+        if relations is None and isinstance(elements, LabelledOrder):
+            pairs.limited("ordering", limits)  # Bad limits are refused all the same.
+            self._elements, self._order = elements._elements, elements._order
+            return
         if relations is None:
             self._elements, relations = arguments.alone(elements)
         else:

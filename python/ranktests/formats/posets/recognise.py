@@ -39,11 +39,27 @@ _FOREIGN = {
     "a model string of bnlearn": r'\A"?(\[[\w.]+(\|[\w.:]+)?\]){2}',
     "LaTeX": r"^\s*\\(begin\{|documentclass|draw\b|node\b|tikz)",
     "RDF": r"^(@prefix|@base)\s|\A<\w+://",
+    "Macaulay2": r'\A(needsPackage "|(\w+\s*=\s*)?poset\s*[({]+\{)',
+    "GAP or Magma": r"\brec\(\s*isGraph|\A(\w+\s*:=\s*)?Digraph[(<]",
+    "MATLAB or Julia": r"\A(\w+\s*=\s*)?\[[\d\s,]+(;|=>)|\AEdge \d+ => ",
+    "the format of Graphs.jl": r"\A\d+,\d+,[du],\w+",
+    "LEMON's LGF": r"\A@nodes\b",
+    "Netdraw's VNA": r"(?i)\A\*(node|tie) data\b",
+    "gSpan's graphs": r"\At # \d+\s+v ",
+    "TETRAD's graph": r"\AGraph Nodes:",
+    "Cytoscape's SIF": r"\A(\S+\s(pp|pd|interacts_with)(\s\S+)+?\s*$\s*){2}",
+    "a formal context in Burmeister's format": r"\AB\n.*\n\d+\n\d+\n",
+    "an instance of assembly line balancing": r"\A<number of tasks>",
+    "TSPLIB": r"^(EDGE_WEIGHT|NODE_COORD)_SECTION",
+    "a polytope for cdd or lrs": r"^[HV]-representation$",
+    "the plain layout of Graphviz": r"\Agraph [\d. ]+\nnode ",
+    "SQL or Cypher": r"\A(INSERT INTO|CREATE (TABLE|\()|MATCH \(|MERGE \()",
+    "a pointer of Git LFS; fetch the file itself": r"\Aversion https://git-lfs",
     "OBO": r"\Aformat-version:|^\[Term\]$",
     "RTF": r"\A\{\\rtf",
     "Markdown": r"^```|^\|?\s*:?-{3,}:?\s*\|",
     "a listing by nauty's showg or listg; give the digraph6 itself": r"^Graph \d+, order \d+",
-    "dreadnaut's input": r"\A((\$=\d+\s+)?n=\d+\s.*\b[dg]\b|;n\d+d?g)",
+    "dreadnaut's input": r"\A((!.*\s+)?(\$=\d+\s+)?n=\d+\s.*\b[dg]{1,2}\b|;n\d+d?g)",
     "a graph as igraph prints it": r"\AIGRAPH\s",
     "a description with no relations; print cover_relations() or edges": (
         r"\A(Finite (poset|lattice|\w+-semilattice) containing|Di[gG]raph (on|with) \d|<Poset with)"
@@ -78,6 +94,7 @@ _BINARY = {
 }
 _NESTED = re.compile(
     r"(\w+\s*=\s*)?([\[({]|(Poset|[\w.]*View|defaultdict)\(|[\w.]+\(\s*[\[{(])|sage:|>>>|In \["
+    r"|(Weighted)?EdgeList\["
 )
 _TWO_LABELS = re.compile(
     rf"(?!\{{){BRACKETS}, ?{BRACKETS}(,\{{|[ \t]*\n\s*\S)|"
@@ -185,7 +202,8 @@ def _is_lgl(head: str) -> bool:
     names = {line[2:] for line in lines if line.startswith("#")}
     words = [line.split() or [""] for line in neighbours]
     if all(len(row) == 2 for row in words):
-        return bool(names & {row[0] for row in words})
+        are_weights = all(row[1][0].isdigit() and not row[0][0].isdigit() for row in words)
+        return bool(names & {row[0] for row in words}) or (are_weights and len(names) > 1)
     # Where elements are declared under one title and related under another, they come twice.
     alone = {row[0] for row in words if len(row) == 1}
     pairs = [row for row in words if len(row) > 1]

@@ -83,7 +83,7 @@ def find(positions: Mapping[Hashable, int], label: Any) -> int | None:
 def numbered(relations: Iterable[Any], positions: Mapping[Hashable, int]) -> Iterator[Pairs]:
     """The relations as positions, a chunk at a time."""
     flat: list[int] = []
-    for pair in relations:
+    for pair in _rows(relations) if type(relations) is np.ndarray else relations:
         try:
             lower, upper = pair
         except (TypeError, ValueError):
@@ -101,6 +101,14 @@ def numbered(relations: Iterable[Any], positions: Mapping[Hashable, int]) -> Ite
             yield np.array(flat, np.uint32)
             flat.clear()
     yield np.array(flat, np.uint32)
+
+
+def _rows(array: NDArray[Any]) -> Iterable[Any]:
+    """The rows of an array. Integers come as Python's own, which are far quicker to look up."""
+    if array.dtype.kind not in "iu":
+        return array
+    starts = range(0, len(array), CHUNK)
+    return itertools.chain.from_iterable(array[at : at + CHUNK].tolist() for at in starts)
 
 
 def generated(labels: Labels, chunks: Iterable[Pairs], job: Job) -> Order:

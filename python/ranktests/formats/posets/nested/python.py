@@ -16,7 +16,8 @@ from . import shapes
 _DEEPEST = 50
 _TOKEN = re.compile(
     r"""(?P<skip>\s+|\#.*|(?m:^)(?:sage:|>>>|In\s\[\d+\]:).*|(?m:^)Out\[\d+\]:
-        |(?m:^)\w+[ \t]*=(?=\s*[\w.]*[(\[{])|<class\s'\w+'>,|,\s*dtype=[\w'<]+|,\s*shape=\([^()]*\))
+        |(?m:^)\w+[ \t]*=(?=\s*[\w.]*[(\[{])|<class\s'\w+'>,|(?:Weighted)?EdgeList(?=\[)
+        |,\s*(?:dtype=[\w'<]+|shape=\([^()]*\)|(?:cover_relations|facade|linear_extension)=\w+))
     |(?P<string>'[^'\\\n]*(?:\\.[^'\\\n]*)*'|"[^"\\\n]*(?:\\.[^"\\\n]*)*")
     |(?P<call>[^\W\d][\w.]*\()
     |(?P<word>[^\s,:;'"()\[\]{}]+)

@@ -1,5 +1,6 @@
 """The shapes in which nested lists and dicts hold a poset, whether JSON or Python spelled them."""
 
+import re
 import reprlib
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
@@ -13,6 +14,7 @@ _ELEMENT_KEYS = ("elements", "nodes", "vertices", "n")
 _RELATION_KEYS = ("relations", "covers", "edges", "links", "arcs", "cover_relations")
 # Keys that describe a document, and are hardly the elements of a dict of lists.
 _OTHER_KEYS = ("data", "graph", "graphs", "columns", "index", "matrix", "children", "posets")
+_SIZE = re.compile(r"^n$|size|order|count|node|vert|elem", re.IGNORECASE)
 _SHAPES = (
     'a poset is {"elements": [...], "relations": [[lower, upper]]}, a list of pairs, a matrix, '
     "or a dict that lists the elements above each"
@@ -93,10 +95,13 @@ def _poset(document: Any, reading: Reading) -> Poset:
             return Poset._generated(tuple(range(n)), ones, reading.job)
         if _is_elements_and_relations(document):
             return _listed(document[0], document[1], reading)
+        if _are_upper_covers(document):
+            return _of_upper_covers(document, reading)
         return _listed(None, document, reading)
     if not isinstance(document, dict):
         raise ValueError(_SHAPES)
-    if document.get("directed") is False:
+    options = document["options"] if isinstance(document.get("options"), dict) else document
+    if options.get("directed") is False or options.get("type") == "undirected":
         raise undirected("JSON")
     if isinstance(document.get("elements"), dict):  # Cytoscape's
         document = document["elements"]
@@ -108,7 +113,15 @@ def _poset(document: Any, reading: Reading) -> Poset:
                 f"the list {quoted(others[0])} is left out; if it holds the elements, call it "
                 "'elements'"
             )
-        return _listed(elements, [item for key in keys for item in _list(document[key])], reading)
+        poset = _listed(elements, [item for key in keys for item in _list(document[key])], reading)
+        sizes = [key for key, value in document.items() if type(value) is int]
+        sizes = [key for key in sizes if _SIZE.search(str(key)) and document[key] > len(poset)]
+        if elements is None and sizes:
+            reading.doubts.append(
+                f"the relations name {len(poset):,} elements, but {quoted(sizes[0])} may say that "
+                "there are more; if so, list them as 'elements'"
+            )
+        return poset
     if _is_list(document.get("adjacency")) and _is_list(elements):  # networkx's
         rows = zip(_list(elements), document["adjacency"], strict=False)
         relations = [(_node(node), _node(upper)) for node, row in rows for upper in _list(row)]
@@ -131,6 +144,41 @@ def _is_elements_and_relations(document: Any) -> bool:
         return False
     elements = set(map(label, document[0]))
     return len(document[0]) != 2 or all(label(end) in elements for x in document[1] for end in x)
+
+
+def _are_upper_covers(rows: Any) -> bool:
+    """Whether row i lists the positions above i. The row of a maximal element is empty."""
+    if not all(map(_is_list, rows)) or all(rows):
+        return False
+    return all(type(upper) is int and 0 <= upper <= len(rows) for row in rows for upper in row)
+
+
+def _of_upper_covers(rows: Any, reading: Reading) -> Poset:
+    """SageMath and igraph count the rows from 0, and GAP and Julia from 1."""
+    n, uppers = len(rows), {upper for row in rows for upper in row}
+
+    def counted_from(first: int) -> Poset:
+        relations = ((lower, upper) for lower, row in enumerate(rows, first) for upper in row)
+        return reading.poset(range(first, n + first), relations)
+
+    def is_possible(first: int) -> bool:
+        if any(lower in row for lower, row in enumerate(rows, first)):
+            return False
+        try:
+            counted_from(first)
+        except ValueError:
+            return False
+        return True
+
+    could_be_from_one = bool(uppers) and is_possible(1)
+    if could_be_from_one and not is_possible(0):
+        return counted_from(1)
+    if could_be_from_one and not reading.is_insisted:
+        reading.doubts.append(
+            "list i is read as the elements above i, counting from 0 as SageMath does, but they "
+            "may count from 1; if so, put them in a dict; format='python' confirms this reading"
+        )
+    return counted_from(0)
 
 
 def _listed(elements: Any, relations: Iterable[Any], reading: Reading) -> Poset:
@@ -163,6 +211,10 @@ def _of_lists(document: dict[Any, Any], reading: Reading) -> Poset:
         is_nested = isinstance(uppers, dict) and all(isinstance(x, dict) for x in uppers.values())
         if not (is_nested or _is_list(uppers) or uppers is None):
             raise ValueError(_SHAPES)
+        # The third level holds an edge's attributes, or numbers the edges of a multigraph.
+        for inner in uppers.values() if is_nested else ():
+            if any(isinstance(x, dict) and str(key) != "0" for key, x in list(inner.items())[:1]):
+                raise ValueError(f"dicts that nest as a tree are not read; {_SHAPES}")
     listed_labels = [label(upper) for uppers in document.values() for upper in uppers or ()]
     # JSON makes text of the keys, but not of the numbers in the lists.
     has_numbers = any(type(upper) is int for upper in listed_labels)
@@ -171,7 +223,7 @@ def _of_lists(document: dict[Any, Any], reading: Reading) -> Poset:
     if not set(keys) & set(listed_labels) and listed_labels:
         if any(key in (*_ELEMENT_KEYS[:3], *_OTHER_KEYS) for key in keys):
             raise ValueError(_SHAPES)
-        if not set(map(type, keys)) & set(map(type, listed_labels)):
+        if not set(map(type, keys)) >= set(map(type, listed_labels)):
             reading.doubts.append(
                 f"the keys {listed(keys)} are read as elements below those in their lists, but the "
                 "lists may be scores or columns; if so, save them as a table"

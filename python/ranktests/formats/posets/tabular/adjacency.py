@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from ....posets import Poset
 from ..parts import Collector, Reading, check_relations
 from .cells import ARROWS, Rows, at_line
-from .doubts import refuse_syntax
+from .doubts.labels import refuse_syntax
 
 # An element may be set off by a colon, and the line may end in a semicolon.
 _PUNCTUATION = re.compile(r"(?m)^([ \t]*[^\s:]+)[ \t]*:(?=\s|;|$)|;[ \t]*$")

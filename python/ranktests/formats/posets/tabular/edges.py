@@ -6,9 +6,12 @@ import re
 from collections.abc import Hashable, Iterator
 
 from ....posets import Poset
+from ....posets.building.scores import is_identifier
 from ..parts import Collector, Reading, check_relations, ends_among, label_of, spellings
 from .cells import ARROWS, Row, Rows, at_line
-from .doubts import Listing, doubts, is_number, refuse_syntax
+from .doubts import doubts
+from .doubts.labels import refuse_syntax
+from .doubts.listing import Listing, is_number
 
 _TITLE = "# Each element alone, then each cover with its lower element first."
 _GUARDED = "# An apostrophe that starts a label keeps it from being a formula and is no part of it."
@@ -17,6 +20,10 @@ _FORMULA = re.compile("\\s*[-=+@'\uff1d\uff0b\uff0d\uff20]|\t")
 _PLAIN = re.compile(r"\w[\w.+]*")
 # What R, Polars and others call two columns that have no names.
 _UNNAMED = re.compile(r"(v|x|var|column|node|vertex|id)[ _.]?([012])", re.IGNORECASE)
+# R's, in quotes or as it prints a matrix.
+_ROW_NAME = re.compile(r"\d+|\[\d+,\]")
+_PRINTED_NAMES = (["row", "col"], ["[,1]", "[,2]"], [0, 1])
+_SIGN = re.compile(r"[-=<>~]{1,3}|[\u2190-\u22ff]")
 _SAMPLE = 1000
 
 
@@ -32,14 +39,14 @@ def parse(text: str, reading: Reading) -> Iterator[Poset]:
         if columns:
             if listing.is_weighted and not _has_weight(cells):
                 raise at_line(number, line, "other lines have two labels and a positive weight")
-            if listing.header and any(cell != "" for cell in cells[listing.width :]):
-                listing.too_wide = listing.too_wide or number
+            if listing.header and len(cells) > 2:
+                listing.note_the_rest(number, cells)
             cells = [cells[column] for column in columns if column < len(cells)]
         elif not collector.relations and len(cells) > 1 and _is_late_header(cells, collector):
             raise at_line(number, line, "this is a header, so a title above it must start with #")
         labels = [cell for cell in cells if cell != ""] if "" in cells else cells
         if len(labels) > 2 and rows.separator not in ARROWS:
-            raise at_line(number, line, _too_many(len(labels)))
+            raise at_line(number, line, _too_many(labels))
         listing.note(number, labels)
         if len(labels) == 1:
             collector.add(labels[0])
@@ -54,11 +61,13 @@ def parse(text: str, reading: Reading) -> Iterator[Poset]:
     yield poset
 
 
-def _too_many(count: int) -> str:
+def _too_many(labels: list[Hashable]) -> str:
+    if _SIGN.fullmatch(sign := str(labels[1])):
+        return f"{sign!r} is not read; write a relation as 'lower < upper' or 'lower -> upper'"
     return (
-        f"an edge list has one or two labels on a line, not {count}. Give format='scores' for a "
-        "table of scores, format='adjlist' for an element and those above it, or format='tsort' "
-        "for pairs in a row; or add a header such as 'from to weight'"
+        f"an edge list has one or two labels on a line, not {len(labels)}. Give format='scores' "
+        "for a table of scores, format='adjlist' for an element and those above it, or "
+        "format='tsort' for pairs in a row; or add a header such as 'from to weight'"
     )
 
 
@@ -67,34 +76,57 @@ def _columns(head: list[Row], listing: Listing) -> tuple[int, int] | None:
     if not head:
         return None
     names, body = head[0][2], [cells for _, _, cells in head[1:]]
-    columns = ends_among(names) or _unnamed_columns(names, body)
+    # A printed frame leaves room above the numbers of its rows.
+    is_printed = [line.startswith(" ") for _, line, _ in head[:2]] == [True, False]
+    shift = _has_row_names(body, len(names), is_printed)
+    columns = ends_among(names) or _unnamed_columns(names, body, shift)
     if not columns:
         listing.is_weighted = _is_weighted([names, *body])
         return (0, 1) if listing.is_weighted else None
-    listing.header, listing.width = [names[column] for column in columns], len(names)
-    if _has_row_names(body, len(names)):
-        listing.width += 1
-        return columns[0] + 1, columns[1] + 1
-    return columns
+    listing.header, listing.width = [names[column] for column in columns], len(names) + shift
+    for at, name in enumerate(names):
+        column = [cells[at + shift] for cells in body if at + shift < len(cells)]
+        if at not in columns and not is_identifier(name) and _may_deny(name, column):
+            listing.others[at + shift] = name
+    return columns[0] + shift, columns[1] + shift
 
 
-def _has_row_names(body: list[list[Hashable]], width: int) -> bool:
+def _may_deny(name: Hashable, column: list[Hashable]) -> bool:
+    """Whether a column may tell relations from other pairs. A lag of 0 or a count does not."""
+    if re.search(r"lag|delay|duration|time|cost|key|days", str(name), re.IGNORECASE):
+        return False
+    is_a_choice = column[:3] != [0, 1, 2] and len(set(column)) <= 4
+    return is_a_choice or "weight" in str(name).lower()
+
+
+def _has_row_names(body: list[list[Hashable]], width: int, is_printed: bool) -> bool:
     """Whether the rows are numbered in a column that has no header, as R and pandas print them."""
     if not body or any(len(cells) != width + 1 or cells[-1] == "" for cells in body):
         return False
     firsts = [cells[0] for cells in body]
-    if all(isinstance(first, str) and first.isdecimal() for first in firsts):  # in R's quotes
+    if all(isinstance(first, str) and _ROW_NAME.fullmatch(first) for first in firsts):
         return True
     # Otherwise a last column of numbers may be weights.
     is_counted = firsts in (list(range(len(body))), list(range(1, len(body) + 1)))
-    return is_counted and not any(is_number(cell) for cells in body for cell in cells[1:])
+    return is_counted and (is_printed or not _has_numbers(body))
 
 
-def _unnamed_columns(names: list[Hashable], body: list[list[Hashable]]) -> tuple[int, int] | None:
+def _has_numbers(body: list[list[Hashable]]) -> bool:
+    return any(is_number(cell) for cells in body for cell in cells[1:])
+
+
+def _unnamed_columns(
+    names: list[Hashable], body: list[list[Hashable]], has_row_names: bool
+) -> tuple[int, int] | None:
     """The columns under a header such as ``V1,V2``, which may follow one of row numbers."""
     start = int(len(names) > 2 and names[0] == "")
     if start and names[1:] == [0, 1]:
         return 1, 2
+    # Beside the numbers of the rows, two columns are edges under any names, unless they are scores.
+    is_numbered = has_row_names or (start and _has_row_names(body, 2, is_printed=False))
+    are_ends = not _has_numbers(body) or names[start:] in _PRINTED_NAMES
+    if is_numbered and are_ends and len(names) == start + 2:
+        return start, start + 1
     first, second = ([_UNNAMED.fullmatch(str(name)) for name in names[start:]] + [None] * 2)[:2]
     if not (body and first and second and first[1] == second[1] and first[2] < second[2]):
         return None
