@@ -380,3 +380,26 @@ def test_damaged_files_give_a_poset_or_one_clear_line(data):
         except (ValueError, rt.LimitError) as error:
             outcome = str(error)
         assert isinstance(outcome, rt.Poset) or 0 < len(outcome) < 400
+
+
+@pytest.mark.parametrize(
+    ("code", "extensions", "ideals", "width", "height"),
+    [
+        ("DWCOO?", 3, 8, 2, 4),  # the pentagon
+        ("E]@@@@?", 24, 18, 4, 3),  # the diamond of 6
+        ("MX??g?OGA?_?CB??C?A_?S??O?O?A??O??", 20243, 83, 4, 7),  # Tamari's lattice of 4
+        (r"N\Q?SCAGOOg??GDG??G@c??G?@?@o?@??G?@???", 10368000, 347, 7, 4),  # the partitions of 4
+    ],
+)
+def test_lattices_as_sage_writes_and_counts_them(code, extensions, ideals, width, height):
+    poset = read(code)
+    found = poset.count_linear_extensions(), poset.count_ideals(), poset.width, poset.height
+    assert found == (extensions, ideals, width, height)
+
+
+def test_a_bad_line_far_into_a_file_is_named_after_all_before_it():
+    lines = ["&BW?"] * 30_000 + ["# a comment", "&BP?", "&BP"]
+    found = []
+    with pytest.raises(ValueError, match="line 30003"):
+        found.extend(rt.read_posets(io.StringIO("\n".join(lines))))
+    assert (len(found), found[-1]) == (30_001, g.chain(3))

@@ -85,3 +85,8 @@ def test_limits_are_obeyed(limit):
     for work in (g.boolean(8).count_ideals, g.zigzag(1500).order_polynomial):
         with pytest.raises(rt.LimitError, match=next(iter(limit))):
             work(**limit)
+
+
+def test_the_pentagon_has_the_polynomial_that_sage_gives():
+    pentagon = rt.Poset({0: [1, 2], 1: [4], 2: [3], 3: [4]})
+    assert str(pentagon.order_polynomial()) == "1/40*t^5 + 1/6*t^4 + 3/8*t^3 + 1/3*t^2 + 1/10*t"

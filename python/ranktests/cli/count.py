@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from ..formats.posets import PosetFile
@@ -13,7 +14,7 @@ from . import options, poset_files
 
 HELP = "count the linear extensions of a poset, or of many, a line each"
 
-# Posets up to this size take microseconds, so their lines are not flushed one by one.
+# Posets up to this size take microseconds, so they need no limits, and their lines no flushing.
 _SMALL = 16
 
 
@@ -40,32 +41,46 @@ def run(args: argparse.Namespace) -> None:
     if accuracy and not args.estimate:
         raise ValueError("--rtol, --confidence and --seed need --estimate")
     limits, count, is_said = options.limits(args), 0, False
+    is_plain = args.method == "auto" and not (args.plan or args.estimate)
+    is_watched = poset_files.is_watched()
     sizes: set[tuple[int, int]] = set()
     with poset_files.opened(args) as file:
-        for count, poset in enumerate(_posets(file, args), 1):
-            n, covers = len(poset), poset._order.cover_count()
-            sizes.add((n, covers))
-            if file.doubts:
-                poset_files.warn(file)
-            if is_said := count == 1 and n > _SMALL and poset_files.is_watched():
+        for batch in _batches(file, args):
+            found = {(len(poset), poset._order.cover_count()) for poset in batch}
+            sizes |= found
+            poset_files.warn(file)
+            are_small = max(found)[0] <= _SMALL
+            if is_said := not count and len(batch) == 1 and not are_small and is_watched:
                 poset_files.say(args, poset_files.what_was_read(file, sizes))
-            try:
-                print(_answer(poset, count, args, accuracy, limits), flush=n > _SMALL)
-            except LimitError as error:
-                which = f"poset {count:,}: " * (count > 1)
-                read = poset_files.what_was_read(file, {(n, covers)})
-                raise LimitError(f"{which}{error} ({read})") from None
+            if len(batch) > 1 and are_small and is_plain:
+                print("\n".join([str(poset.count_linear_extensions()) for poset in batch]))
+            else:
+                for number, poset in enumerate(batch, count + 1):
+                    with _naming(poset, number, file):
+                        print(_answer(poset, number, args, accuracy, limits), flush=not are_small)
+            count += len(batch)
     if not is_said:
         poset_files.say(args, poset_files.what_was_read(file, sizes, count))
 
 
-def _posets(file: PosetFile, args: argparse.Namespace) -> Iterator[Poset]:
-    poset = None
-    for poset in file:
-        yield poset
+def _batches(file: PosetFile, args: argparse.Namespace) -> Iterator[list[Poset]]:
+    batch = None
+    for batch in file.batches():
+        yield batch
     # A filter in a pipe of digraph6 may well leave nothing.
-    if poset is None and args.format != "digraph6":
-        yield file.empty()
+    if batch is None and args.format != "digraph6":
+        yield [file.empty()]
+
+
+@contextmanager
+def _naming(poset: Poset, number: int, file: PosetFile) -> Iterator[None]:
+    """Says which poset has passed a limit."""
+    try:
+        yield
+    except LimitError as error:
+        which = f"poset {number:,}: " * (number > 1)
+        read = poset_files.what_was_read(file, {(len(poset), poset._order.cover_count())})
+        raise LimitError(f"{which}{error} ({read})") from None
 
 
 def _answer(

@@ -142,26 +142,32 @@ class PosetFile:
         return _FORMATS[self._reading.format][1] if self._reading.format else "an empty file"
 
     def __iter__(self) -> Generator[Poset, None, None]:
+        with closing(self.batches()) as batches:
+            for batch in batches:
+                yield from batch
+
+    def batches(self) -> Generator[list[Poset], None, None]:
+        """The posets in lists, which hold several only if these are small and have all come."""
         reading, has_clock = self._reading, self._limits.get("timeout") is not None
         with ExitStack() as stack:
-            posets = self._posets(stack)
+            batches = self._batches(stack)
             while True:
                 if has_clock:
                     reading.job = Job("reading", **self._limits)
                 with reading.job:
-                    poset = next(posets, None)
-                if poset is None:
+                    batch = next(batches, None)
+                if batch is None:
                     return
-                yield poset
+                yield batch
 
-    def _posets(self, stack: ExitStack) -> Iterator[Poset]:
+    def _batches(self, stack: ExitStack) -> Iterator[list[Poset]]:
         from .recognise import format_of
         from .sources import Source
 
         reading, source = self._reading, Source(self._path, stack)
         if source.is_digraph6 and reading.format in ("", "digraph6") and self._encoding is None:
             reading.format = "digraph6"
-            yield from _module("digraph6").parse_lines(source.lines(), reading)
+            yield from _module("digraph6").batches(source.blocks(), reading)
             return
         text = source.text(self._encoding)
         if not text or text.isspace():
@@ -173,7 +179,7 @@ class PosetFile:
             raise LimitError(
                 f"only a matrix or digraph6 may be longer than {MAX_LIST_CHARACTERS:,} characters"
             )
-        yield from _module(reading.format).parse(text, reading)
+        yield from ([poset] for poset in _module(reading.format).parse(text, reading))
 
     def only(self, advice: str) -> Poset:
         """The one poset. If there are more, the error ends in ``advice``."""

@@ -60,19 +60,19 @@ class Source:
     def is_digraph6(self) -> bool:
         return bool(_DIGRAPH6.match(self._head))
 
-    def lines(self) -> Iterator[bytes]:
+    def blocks(self) -> Iterator[list[bytes]]:
+        """The lines, as many at a time as have come."""
         pending, block = io.BytesIO(), self._head.removeprefix(codecs.BOM_UTF8)
         while block:
             first, *others = block.split(b"\n")
             if pending.write(first) and pending.tell() > MAX_FILE_BYTES:
                 raise LimitError(f"a line holds more than {MAX_FILE_BYTES / 2**20:,.0f} MiB")
             if others:
-                yield pending.getvalue()
-                yield from others[:-1]
+                yield [pending.getvalue(), *others[:-1]]
                 pending = io.BytesIO()
                 pending.write(others[-1])
             block = self._block()
-        yield pending.getvalue().removesuffix(b"\x1a")
+        yield [pending.getvalue().removesuffix(b"\x1a")]
 
     def text(self, encoding: str | None) -> str:
         rest: Any = _Rest(self._head, self._stream)
