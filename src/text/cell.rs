@@ -32,9 +32,24 @@ pub enum Kind {
 impl Kind {
     pub const COUNT: usize = 8;
 
+    #[inline]
     pub fn of(cell: &str) -> Self {
-        if cell.is_empty() {
-            return Self::Blank;
+        match Decimal::of(cell) {
+            Some(Decimal { mark: 0, .. }) => Self::Whole,
+            Some(Decimal { mark: b'.', may_be_grouped: false, .. }) => Self::Point,
+            Some(Decimal { mark: b'.', .. }) => Self::PointOrThousands,
+            Some(Decimal { may_be_grouped: false, .. }) => Self::Comma,
+            Some(_) => Self::CommaOrThousands,
+            None => Self::of_unusual(cell),
+        }
+    }
+
+    fn of_unusual(cell: &str) -> Self {
+        match cell.bytes().next() {
+            None => return Self::Blank,
+            // Only "inf" is a number and begins with a letter.
+            Some(b) if b.is_ascii_alphabetic() && b | 32 != b'i' => return Self::of_text(cell),
+            Some(_) => {}
         }
         let reads = |decimal| Notation { decimal, grouped: true }.number(cell).is_some();
         let (decimal, sure, unsure) = match cell.bytes().rfind(|&b| b == b'.' || b == b',') {
@@ -76,7 +91,12 @@ pub struct Notation {
 
 impl Notation {
     /// The value of a cell: NaN if it is missing, and `None` if it is malformed.
+    #[inline]
     pub fn value(self, cell: &str) -> Option<f64> {
+        let plain = Decimal::of(cell).filter(|plain| [0, self.decimal].contains(&plain.mark));
+        if let Some(value) = plain.and_then(Decimal::value) {
+            return Some(value);
+        }
         self.number(cell).or_else(|| is_missing(cell).then_some(f64::NAN))
     }
 
@@ -101,6 +121,51 @@ impl Notation {
             text = text.replace(char::from(separator), "").into();
         }
         if text.contains(',') { parse(&text.replace(',', ".")) } else { parse(&text) }
+    }
+}
+
+/// The usual cell: digits with at most one mark, and perhaps a minus.
+#[derive(Clone, Copy)]
+struct Decimal {
+    is_negative: bool,
+    /// The digits as one number, which wraps if there are more than 19.
+    digits: u64,
+    length: usize,
+    /// A point, a comma or 0.
+    mark: u8,
+    decimals: usize,
+    may_be_grouped: bool,
+}
+
+impl Decimal {
+    #[inline]
+    fn of(cell: &str) -> Option<Self> {
+        let bytes = cell.as_bytes();
+        let is_negative = bytes.first() == Some(&b'-');
+        let bytes = &bytes[usize::from(is_negative)..];
+        let (mut digits, mut mark, mut place) = (0_u64, 0, bytes.len());
+        for (k, &byte) in bytes.iter().enumerate() {
+            if byte.is_ascii_digit() {
+                digits = digits.wrapping_mul(10).wrapping_add(u64::from(byte - b'0'));
+            } else if mark == 0 && (byte == b'.' || byte == b',') {
+                (mark, place) = (byte, k);
+            } else {
+                return None;
+            }
+        }
+        let (length, decimals) = (bytes.len(), bytes.len().saturating_sub(place + 1));
+        let may_be_grouped = decimals == 3 && place < 4 && bytes[0] != b'0';
+        (place > 0).then_some(Self { is_negative, digits, length, mark, decimals, may_be_grouped })
+    }
+
+    /// The value, if the digits and the power of ten are exact floats: one division rounds rightly.
+    #[inline]
+    fn value(self) -> Option<f64> {
+        const POWERS: [f64; 16] =
+            [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+        let size =
+            (self.length < POWERS.len()).then(|| self.digits as f64 / POWERS[self.decimals])?;
+        Some(if self.is_negative { -size } else { size })
     }
 }
 

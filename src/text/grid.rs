@@ -27,6 +27,7 @@ struct Row {
 
 #[derive(Default)]
 pub struct Grid {
+    /// Each cell is followed by one byte, so that a line of a file can be copied as it is.
     text: String,
     ends: Vec<u32>,
     rows: Vec<Row>,
@@ -35,29 +36,67 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// Appends the row that starts on this line of its file. Cells lose the space around them.
+    /// Appends the row that starts on this line of its file.
     pub fn push<'a>(&mut self, line: usize, cells: impl Iterator<Item = &'a str>) -> Result<()> {
+        self.push_with_rest(line, cells, None)
+    }
+
+    /// Appends a row of `cells`, and of those in a text that this ASCII byte separates.
+    pub fn push_with_rest<'a>(
+        &mut self,
+        line: usize,
+        cells: impl Iterator<Item = &'a str>,
+        rest: Option<(&str, u8)>,
+    ) -> Result<()> {
         let first = self.ends.len();
-        let mut filled = first;
-        for cell in cells {
-            let cell = cell.trim();
+        for cell in cells.take(MAX_COLUMNS + 1) {
             self.text.push_str(cell);
-            self.ends.push(self.text.len() as u32);
-            if !cell.is_empty() {
-                filled = self.ends.len();
-            }
-            if self.ends.len() - first > MAX_COLUMNS {
-                let message = format!("row {line} is past the limit of {MAX_COLUMNS} columns");
-                return Err(Error::TooLarge(message));
-            }
+            self.end_cell();
         }
-        if self.text.len().max(filled).max(line) > u32::MAX as usize {
+        if let Some((text, separator)) = rest {
+            // A piece at a time, so that a row which is far too long is not stored.
+            for (k, piece) in text.as_bytes().chunks(MAX_COLUMNS).enumerate() {
+                if self.ends.len() - first <= MAX_COLUMNS {
+                    let start = self.text.len() + k * MAX_COLUMNS;
+                    each_place(piece, separator, |place| self.ends.push((start + place) as u32));
+                }
+            }
+            self.text.push_str(text);
+            self.end_cell();
+        }
+        let width = self.ends.len() - first;
+        if width > MAX_COLUMNS {
+            let message = format!("row {line} is past the limit of {MAX_COLUMNS} columns");
+            return Err(Error::TooLarge(message));
+        }
+        if self.text.len().max(line) > u32::MAX as usize {
             return Err(Error::TooLarge("the table holds more than 4 GiB of text".into()));
         }
-        let width = (self.ends.len() - first) as u32;
-        self.ends.truncate(filled);
-        self.rows.push(Row { cells: first as u32..filled as u32, width, line: line as u32 });
+        while self.ends.len() > first && self.cell_at(self.ends.len() - 1).is_empty() {
+            self.ends.pop();
+        }
+        self.text.truncate(self.start_of(self.ends.len()));
+        let cells = first as u32..self.ends.len() as u32;
+        self.rows.push(Row { cells, width: width as u32, line: line as u32 });
         Ok(())
+    }
+
+    fn end_cell(&mut self) {
+        self.ends.push(self.text.len() as u32);
+        self.text.push('\n');
+    }
+
+    fn start_of(&self, place: usize) -> usize {
+        place.checked_sub(1).map_or(0, |previous| self.ends[previous] as usize + 1)
+    }
+
+    #[inline]
+    fn cell_at(&self, place: usize) -> &str {
+        let cell = &self.text[self.start_of(place)..self.ends[place] as usize];
+        match cell.as_bytes() {
+            [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => cell,
+            _ => cell.trim(),
+        }
     }
 
     /// Removes the last row if all its cells are blank.
@@ -95,14 +134,11 @@ impl Grid {
         self.rows.iter().map(|row| [row.line, row.width, row.cells.len() as u32])
     }
 
-    /// The text of a cell, which is empty outside the grid.
+    /// The text of a cell without the space around it, which is empty outside the grid.
+    #[inline]
     pub fn cell(&self, row: usize, column: usize) -> &str {
         let place = self.rows.get(row).and_then(|row| row.cells.clone().nth(column));
-        place.map_or("", |place| {
-            let place = place as usize;
-            let start = place.checked_sub(1).map_or(0, |previous| self.ends[previous]);
-            &self.text[start as usize..self.ends[place] as usize]
-        })
+        place.map_or("", |place| self.cell_at(place as usize))
     }
 
     /// The distinct cells of a column in order of appearance, and which of them each row has.
@@ -143,8 +179,9 @@ impl Grid {
         let step = rows.len().div_ceil(control.threads()).max(CELLS_PER_TASK / width.max(1) + 1);
         let parts = control.map_items(rows.clone().step_by(step), |start| {
             let mut counts = vec![[0; Kind::COUNT]; width];
+            let rows_per_check = (CELLS_PER_TASK / width.max(1) + 1).next_power_of_two();
             for row in start..rows.end.min(start + step) {
-                if row % (CELLS_PER_TASK / width.max(1) + 1) == 0 {
+                if row & (rows_per_check - 1) == 0 {
                     control.check()?;
                 }
                 for (column, counts) in counts.iter_mut().enumerate() {
@@ -185,4 +222,20 @@ impl Grid {
         })?;
         Ok(faults.into_iter().flatten().next().map_or(Ok(values), Err))
     }
+}
+
+/// Calls `found` with each place of `byte`, looking at eight at a time. Cells are too short for
+/// `memchr` to pay.
+fn each_place(bytes: &[u8], byte: u8, mut found: impl FnMut(usize)) {
+    const LOW_BITS: u64 = u64::from_ne_bytes([0x7f; 8]);
+    let (words, rest) = bytes.as_chunks::<8>();
+    for (k, word) in words.iter().enumerate() {
+        let differences = u64::from_le_bytes(*word) ^ u64::from_ne_bytes([byte; 8]);
+        let mut matches = !(((differences & LOW_BITS) + LOW_BITS) | differences | LOW_BITS);
+        while matches != 0 {
+            found(8 * k + matches.trailing_zeros() as usize / 8);
+            matches &= matches - 1;
+        }
+    }
+    (0..rest.len()).filter(|&k| rest[k] == byte).for_each(|k| found(8 * words.len() + k));
 }
