@@ -1,15 +1,12 @@
 """No input ends in anything but an answer or a clear refusal, and threads may share everything."""
 
 import argparse
-import dis
 import io
 import math
 import pickle
-import re
 import reprlib
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -24,6 +21,7 @@ from public_calls import (
     public_names,
     valid_arguments,
 )
+from refusals import is_deliberate
 
 import ranktests as rt
 from ranktests import cli
@@ -39,34 +37,11 @@ WRONG = [
     *([(0.5, 1)], [("a", "b")], [(0, 1, [9])], [1j] * 4, ["x"] * 30),
     *(np.array(3), np.zeros((2, 2, 2)), np.zeros((0, 4)), np.zeros(4, "i4,i4")),
 ]
-REFUSALS = (TypeError, ValueError, rt.LimitError, FileNotFoundError, IsADirectoryError)
-PACKAGE = Path(rt.__file__).parent
-# The core raises with no line of Python, so its refusals are known by their words.
-CORE_WORDINGS = [
-    max(re.split(r"\{.*?\}|\\\s*", text), key=len)
-    for file in (Path(__file__).parent.parent / "src").rglob("*.rs")
-    for text in re.findall(r'"((?:[^"\n]* ){3}[^"]*)"', file.read_text(encoding="utf-8"))
-]
 
 
 @pytest.fixture(autouse=True)
 def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def is_deliberate(error):
-    """Whether the package chose to refuse, and did not merely trip over the value."""
-    if not isinstance(error, TypeError | ValueError) or isinstance(error, rt.CycleError):
-        return isinstance(error, REFUSALS)
-    last = error.__traceback__
-    while last.tb_next:
-        last = last.tb_next
-    code = last.tb_frame.f_code
-    if not Path(code.co_filename).is_relative_to(PACKAGE):
-        return False
-    if dis.opname[code.co_code[last.tb_lasti]] == "RAISE_VARARGS":
-        return True
-    return any(wording in str(error) for wording in CORE_WORDINGS)
 
 
 def fault(function, arguments, may_answer=True):

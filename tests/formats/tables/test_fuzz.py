@@ -7,9 +7,12 @@ from contextlib import suppress
 
 import numpy as np
 import openpyxl
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from layouts import load
 from numpy.testing import assert_array_equal
+from refusals import is_deliberate
 
 import ranktests as rt
 from ranktests._core.text import Grid
@@ -21,16 +24,27 @@ PIECES = [*WORDS, *',;\t \n\r"#.-_:|', "sep=", "!series_matrix_table_begin", "1,
 
 
 def check(data, **options):
-    """Reading may be refused, but only by an error of the package's own wording."""
+    """Reading may be refused, but only on purpose, and gives a table that is not empty."""
     try:
-        table = rt.read_table(io.BytesIO(data), **options)
-    except (ValueError, rt.LimitError) as error:
-        last = error.__traceback__
-        while last.tb_next:
-            last = last.tb_next
-        assert "ranktests" in last.tb_frame.f_code.co_filename
+        experiment = load(data, **options)
+    except Exception as error:
+        if not is_deliberate(error):
+            raise AssertionError(repr(error)) from error
     else:
-        assert table.values.size
+        assert all(group.values.size for group in experiment.groups)
+
+
+@pytest.mark.parametrize("accident", [np.array, int, lambda _: [].pop()])
+def test_an_accident_fails_the_check(accident, monkeypatch):
+    monkeypatch.setattr("ranktests.formats.tables.shapes.arrange", lambda *_: accident("x").item(1))
+    with pytest.raises(AssertionError):
+        check(b"id,a,b\ng,1,2")
+
+
+def test_an_accident_inside_the_package_fails_the_check(monkeypatch):
+    monkeypatch.setattr("ranktests.formats.tables.file.read_sheet", lambda *_: (1, 2, 3))
+    with pytest.raises(AssertionError, match="too many values"):
+        check(b"PK\x03\x04")
 
 
 def pieces(most):
@@ -80,6 +94,7 @@ def test_numbers_agree_with_python(cell):
             assert isinstance(value, tuple) or math.isnan(value[0])
 
 
+@pytest.mark.filterwarnings("ignore:.*a comment needs a space")
 @settings(max_examples=200)
 @given(
     st.lists(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...support import checks
 from ...support.stored import Stored
 from ...support.wording import counted
 
@@ -44,12 +45,15 @@ class Table(Stored):
             raise ValueError("a table must be rectangular, but its rows differ in length") from None
         if self.values.ndim != 2:
             raise ValueError(f"a table must have two dimensions, not shape {self.values.shape}")
-        self.ids = None if ids is None else np.fromiter(ids, dtype=object)
-        self.columns = None if columns is None else tuple(map(str, columns))
-        self.messages = tuple(messages)
-        self.warnings = tuple(warnings)
+        if not isinstance(annotations, Mapping | None):
+            raise TypeError(f"annotations must be a dict, not {type(annotations).__name__}")
+        self.ids = None if ids is None else np.fromiter(_many(ids, "ids"), dtype=object)
+        self.columns = None if columns is None else _texts(columns, "columns")
+        self.messages = _texts(messages, "messages")
+        self.warnings = _texts(warnings, "warnings")
         self.annotations = {
-            str(name): tuple(map(str, labels)) for name, labels in (annotations or {}).items()
+            str(name): _texts(labels, "each entry of annotations")
+            for name, labels in (annotations or {}).items()
         }
         height, width = self.values.shape
         described = [(name, labels, width) for name, labels in self.annotations.items()]
@@ -71,3 +75,13 @@ class Table(Stored):
     def __repr__(self) -> str:
         height, width = self.values.shape
         return f"<Table of {counted(height, 'row')} and {counted(width, 'column')}>"
+
+
+def _many(value: Iterable[Any], name: str) -> Iterable[Any]:
+    if not checks.is_iterable(value):
+        raise TypeError(f"{name} must be a sequence, not {type(value).__name__}")
+    return value
+
+
+def _texts(value: Iterable[object], name: str) -> tuple[str, ...]:
+    return tuple(map(str, _many(value, name)))
