@@ -320,8 +320,25 @@ def test_an_instruments_preamble_and_footer_are_left_out():
     experiment = load(text(head + rows + foot, "\t"))
     assert_holds(experiment, {"": WT})
     assert "left out as housekeeping: 'T° Lum'" in experiment.messages
-    with pytest.raises(ValueError, match="a second table begins at row 22"):
-        load(text([*head, *rows, [], ["OD600"], *rows], "\t"))
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda samples: in_rows(samples, **{"Time": "{t}:00:00", "T° Lum": "37.0"}),
+        lambda samples: wide(
+            samples, ("Cycle Nr.", "{k}"), ("Time [h]", "{t}"), ("Temp. [°C]", "37")
+        ),
+    ],
+)
+def test_one_of_an_instruments_tables_is_chosen(write):
+    rows = [["Lum"], *write(ONE), [], ["OD600"], *write(BOTH[12:]), [], ["End Time", "9:41:07"]]
+    with pytest.raises(ValueError, match=r"2 tables.*row \d+ \('OD600'\).*option block"):
+        load(rows)
+    assert_holds(load(rows, block=1), {"": WT})
+    assert_holds(load(rows, block=2), {"": KO})
+    with pytest.raises(ValueError, match="no block 3"):
+        load(rows, block=3)
 
 
 def test_the_levels_of_pandas_are_factors():

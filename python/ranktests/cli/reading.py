@@ -18,6 +18,7 @@ _READING = (
     "decimal",
     "encoding",
     "sheet",
+    "block",
 )
 _MAX_TIMES = 1_000_000
 
@@ -63,6 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ','")
     add("--encoding", help="such as gbk or cp1251")
     add("--sheet", metavar="NAME", help="of an xlsx workbook")
+    add("--block", type=int, metavar="N", help="of several tables below each other, from 1")
 
 
 def load(args: argparse.Namespace) -> Experiment:

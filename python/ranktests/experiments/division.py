@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
@@ -86,12 +87,11 @@ def divide(samples: Samples, times: Any, request: Request) -> Division:
         )
     if not by:
         return Division(timing, by, {"": samples})
-    keys = list(zip(*(samples.labels[heading] for heading in by), strict=True))
-    groups = {
-        "_".join(key): samples.only([k for k, own in enumerate(keys) if own == key])
-        for key in dict.fromkeys(keys)
-    }
-    if len(groups) < len(set(keys)):
+    members = defaultdict(list)
+    for k, key in enumerate(zip(*(samples.labels[heading] for heading in by), strict=True)):
+        members[key].append(k)
+    groups = {"_".join(key): samples.only(own) for key, own in members.items()}
+    if len(groups) < len(members):
         raise ValueError(f"the levels of {listed(by)} join to names that are alike; rename one")
     sizes = ", ".join(f"{name} ({len(own)})" for name, own in list(groups.items())[:_LEVELS_SHOWN])
     samples.messages.append(f"{counted(len(groups), 'group')} of samples by {listed(by)}: {sizes}")
@@ -230,9 +230,8 @@ def _refuse_groups(
     left: list[str] = []
     for heading in sorted(factors.groups, key=lambda name: role_of(name) is not Role.GROUP):
         labels = samples.labels[heading]
-        present = [
-            k for k, label in enumerate(labels) if label != ABSENT or spread.is_crossed(labels)
-        ]
+        counts_absent = spread.is_crossed(labels)
+        present = [k for k, label in enumerate(labels) if label != ABSENT or counts_absent]
         cells = list(zip(*settled, [0] * len(samples), strict=True))
         is_settled = is_function([labels[k] for k in present], [cells[k] for k in present])
         if not is_settled and (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import NoReturn
 
 from ..formats.tables import Table
 from ..formats.tables.labels.words import Role, role_of, tokens
@@ -18,6 +19,7 @@ _QUALIFIERS = set(
     )
 )
 _TEST_WORDS = {"pvalue", "pval", "padj", "fdr", "qvalue", "p", "q", "logfc", "log2fold"}
+_RESULT_WORDS = _TEST_WORDS | set(tokens("period phase acrophase amplitude amp mesor lag adj bh"))
 _WAY_OUT = "join the samples' files into one table with a column for each sample"
 
 
@@ -38,6 +40,10 @@ def refuse_quantities(table: Table) -> None:
             f"the table is no time course: it has one column of values{which}, as one sample has, "
             f"and a series needs several times; {_WAY_OUT}"
         )
+    results = [name for name in dict.fromkeys(names or ()) if _RESULT_WORDS & set(tokens(name))]
+    kinds = {word for name in results for word in tokens(name) if word in _RESULT_WORDS}
+    if len(kinds) > 2 and len(results) > width / 3 and max(map(len, kinds)) > 3:
+        _refuse(results, "the results of an analysis", "give the values that were analysed")
     quantities = [name for name in dict.fromkeys(names or ()) if _names_quantity(name)]
     is_sure = any(
         len(name) > 2 and role_of(name) in (Role.VALUE, Role.STATISTIC) for name in quantities
@@ -46,12 +52,16 @@ def refuse_quantities(table: Table) -> None:
         are_results = (
             any(_TEST_WORDS & set(tokens(name)) for name in quantities) or "baseMean" in quantities
         )
-        what = "the results of an analysis" if are_results else "different measures of one sample"
-        way_out = "give the values that were analysed" if are_results else _WAY_OUT
-        raise ValueError(
-            f"the table is no time course: its columns {listed(quantities)} are not times, but "
-            f"{what}; {way_out}, or give the option times if they are samples after all"
-        )
+        if are_results:
+            _refuse(quantities, "the results of an analysis", "give the values that were analysed")
+        _refuse(quantities, "different measures of one sample", _WAY_OUT)
+
+
+def _refuse(names: list[str], what: str, way_out: str) -> NoReturn:
+    raise ValueError(
+        f"the table is no time course: its columns {listed(names)} are not times, but {what}; "
+        f"{way_out}, or give the option times if they are samples after all"
+    )
 
 
 def _names_quantity(name: str) -> bool:

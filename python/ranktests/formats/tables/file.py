@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,11 +25,14 @@ if TYPE_CHECKING:
 
 
 class FileSource(Source):
-    """The table in a file. One that ``is_list`` has a header and may have no numbers."""
+    """The table in a file. One that ``is_list`` has a header and may have no numbers.
+
+    It takes over the bytes, so that they can be freed before the cells are split.
+    """
 
     def __init__(
         self,
-        data: bytes,
+        take_data: Callable[[], bytes],
         job: Job,
         *,
         encoding: str | None = None,
@@ -39,6 +43,7 @@ class FileSource(Source):
         is_list: bool = False,
     ) -> None:
         self._text = None
+        data = take_data()
         self._grid: Grid
         if is_workbook(data):
             self._grid, messages = read_sheet(data, sheet, job, is_list)
@@ -48,6 +53,7 @@ class FileSource(Source):
             del data
             self._text = Text(text, delimiter, job, is_list)
             self._grid = self._text.grid
+            del text
         layout = find_list_layout(self._grid) if is_list else find_layout(self._grid, header)
         super().__init__(range(layout.start, len(self._grid)), job)
         if not self.rows:

@@ -15,6 +15,7 @@ from ..._core.text import Grid
 from .cells import BLANK, MISSING, TEXT, WHOLE
 from .labels.headers import names_identifiers, names_times, shape
 from .labels.times import holds_time, is_schedule
+from .labels.words import Role, role_of
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -158,6 +159,8 @@ def _is_header(head: Head, row: int, width: int, *, alone: bool) -> bool:
     numbers = [cell for cell, k in zip(cells, head.kinds[row], strict=False) if k >= WHOLE]
     is_regular = is_schedule(numbers)
     ids = head.grid.column(0, row + 1, row + 20)
+    if is_regular and role_of(label) is Role.HOUSEKEEPING:
+        return True
     if label and (names_identifiers(label) or names_times(label)):
         return is_regular or (alone and not any(map(names_identifiers, filter(None, ids))))
     if not len(below):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ...support import checks
@@ -30,6 +30,7 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
+    block: int | None = None,
     threads: int | None = None,
     max_memory: float | None = None,
     timeout: float | None = None,
@@ -46,6 +47,7 @@ def read_table(
     - ``columns``: the values, by names, shell patterns or positions from 0.
     - ``id_column``, ``time_column``: the columns that name the series and hold the times.
     - ``header``: whether the file has one. ``sheet``: a workbook's, by name or position.
+    - ``block``: which of several tables below each other, counted from 1.
     - ``delimiter``, ``encoding``, ``decimal``: how text is written. Giving ``decimal`` also allows
       the other mark between thousands.
 
@@ -67,6 +69,7 @@ def read_table(
             id_column=id_column,
             time_column=time_column,
             layout=layout,
+            block=block,
             header=header,
             delimiter=delimiter,
             decimal=decimal,
@@ -99,10 +102,14 @@ def table_of(
     keys = keys.tolist() if hasattr(keys, "tolist") else keys
     selection = selection._replace(columns=keys, axis=checked_axis(selection.axis))
     checks.choice(selection.layout, "layout", LAYOUTS)
+    if selection.block is not None:
+        checks.integer(selection.block, "block", 1)
     if decimal is not None:
         checks.choice(decimal, "decimal", (".", ","))
-    if header not in (None, True, False):
+    if not (isinstance(header, Hashable) and header in (None, True, False)):
         raise TypeError(f"header must be True, False or None, not {header!r}")
+    if not isinstance(sheet, str | None):
+        sheet = checks.integer(sheet, "sheet, if not a name,")
     if not isinstance(selection.time_column, str | None):
         raise TypeError(f"time_column must be a name, not {selection.time_column!r}")
     if delimiter is not None and not (isinstance(delimiter, str) and len(delimiter) == 1):
@@ -132,11 +139,11 @@ def _opened(source: Any, job: Job, axis: int, decimal: str | None, **text: Any) 
 
     if is_frame(source):
         return FrameSource(source, job, axis, decimal)
-    data = read_bytes(source)
-    if kind := columnar_format(data):
-        return FrameSource(read_columnar(data, kind, job), job, axis, decimal)
-    refuse_other_formats(data)
-    return FileSource(data, job, decimal=decimal, **text)
+    stored = [read_bytes(source)]
+    if kind := columnar_format(stored[0]):
+        return FrameSource(read_columnar(stored.pop(), kind, job), job, axis, decimal)
+    refuse_other_formats(stored[0])
+    return FileSource(stored.pop, job, decimal=decimal, **text)
 
 
 def checked_axis(axis: Any) -> int:

@@ -23,6 +23,7 @@ class Selection(NamedTuple):
     axis: int = 1
     time_column: str | None = None
     layout: str = "auto"
+    block: int | None = None
     #: The names that were given as factors.
     factors: tuple[str, ...] = ()
     #: Whether a sample sheet lists a sample of this name.

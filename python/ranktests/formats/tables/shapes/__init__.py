@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..source import Selection, Source
 from ..table import Table
+from .blocks import choose_block
 from .fields import Fields
 from .long import read_long
 from .samples import has_samples_in_rows, read_samples
@@ -12,6 +13,7 @@ from .wide import read_wide
 
 def arrange(source: Source, selection: Selection) -> Table:
     """The table in a source, with a row for each series and a column for each sample."""
+    choose_block(source, selection.block)
     if selection.layout == "wide" and selection.axis:
         return read_wide(source, selection)
     fields = Fields(source, selection)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 from functools import cached_property
+from itertools import dropwhile
 
 import numpy as np
 
-from ....support.wording import listed, quoted
 from ..labels.clues import EVEN_NUMBERS, clue_of, is_absent
 from ..labels.headers import names_annotation, shape
 from ..labels.times import (
@@ -51,7 +51,8 @@ class Fields:
         return self.source.is_text(j) or self.source.is_whole(j)
 
     def is_named_factor(self, j: int) -> bool:
-        return self.names[j].casefold() in map(str.casefold, self.selection.factors)
+        names = (*self.selection.factors, *(self.selection.time_column or "").split("+")[1:])
+        return self.names[j].casefold() in (name.strip().casefold() for name in names)
 
     def numbers_rows(self, j: int) -> bool:
         """Whether the column only counts the rows."""
@@ -91,13 +92,8 @@ class Fields:
             parts = [part.strip().casefold() for part in (name, *name.split("+"))]
             found = [j for part in parts for j in self.used if self.names[j].casefold() == part]
             # A name in the corner of a wide table belongs to the header row.
-            if found and self._rank(found[0]) >= 0 and self._holds_times(found[0]):
+            if found and clue_of("time", self._leading_labels(found[0])):
                 return found[0]
-            if self.selection.layout == "long" or not self.selection.axis:
-                raise ValueError(
-                    f"no column {quoted(name)} holds times; there are {listed(self.names)}"
-                )
-            return None
         if not self.source.has_header or (self.has_timed_headers and self.selection.axis):
             return None
         named = [j for j in self.used if time_rank(self.names[j]) >= 1]
@@ -106,14 +102,11 @@ class Fields:
         best = max(ranks, key=ranks.__getitem__, default=None)
         return best if best is not None and ranks[best] > 0 else None
 
-    def _holds_times(self, j: int) -> bool:
-        return clue_of("time", self._leading_labels(j)) is not None
-
     def _leading_labels(self, j: int) -> list[str]:
         """The labels of a column down to any footer, each only once if the table is tall."""
         levels = self.source.levels(j)
         labels = levels.of_rows() if self.height <= 100_000 else levels.labels
-        labels = labels[: _MOST_UNNAMED_TIMES // 4]
+        labels = list(dropwhile(is_absent, labels[: _MOST_UNNAMED_TIMES // 4])) or [""]
         pairs = enumerate(zip(labels, like_the_first(labels), strict=True))
         end = next((k for k, (label, fits) in pairs if not (fits or is_absent(label))), len(labels))
         if end > 2 and self.height <= 100_000 and len(set(labels[:end])) > 2:
@@ -127,9 +120,9 @@ class Fields:
     def _rank(self, j: int) -> float:
         """How surely the column holds times; 0 if it does not."""
         name = self.names[j]
-        if time_rank(name) >= 1 or self.selection.time_column is not None:
+        if time_rank(name) >= 1:
             clue = clue_of(name, self._leading_labels(j))
-            if clue and self.selection.time_column is None and is_short_time_name(name):
+            if clue and is_short_time_name(name):
                 # Columns may be lettered a, b, c, d, or hold each row's min and max.
                 before = self.names[j - 1][:2].lower() if j else ""
                 is_lettered = (
@@ -189,8 +182,14 @@ class Fields:
     def _steps_evenly(self, j: int) -> bool:
         return is_even(as_numbers(self.source.levels(j).labels) or [])
 
+    def is_time_given(self) -> bool:
+        """Whether the user named the time column."""
+        given = (self.selection.time_column or "").casefold()
+        name = "" if self.time is None else self.names[self.time].casefold()
+        return bool(name) and name in (given, *map(str.strip, given.split("+")))
+
     def is_time_named(self) -> bool:
         """Whether the time column is one by its name or by the user's word."""
         if self.time is None:
             return False
-        return self.selection.time_column is not None or time_rank(self.names[self.time]) >= 1
+        return self.is_time_given() or time_rank(self.names[self.time]) >= 1

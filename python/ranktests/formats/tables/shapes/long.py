@@ -30,6 +30,7 @@ _MOST_CELLS = 2**28
 # Keys may make this many more samples than the longest series has values, as series have gaps.
 _SLACK = 1.5
 _ALWAYS_KEYS = (Role.GROUP, Role.BATCH)
+_WELL = r"(?i)(?:well|puits|pozo)(?:[ _.]?(?:id|name|position))?"
 _NEVER_KEYS = (Role.VALUE, Role.STATISTIC)
 
 
@@ -58,6 +59,11 @@ class Codes(NamedTuple):
         if other.size > self.size:
             return False
         return bool((other.of_rows[self.first_rows()][self.of_rows] == other.of_rows).all())
+
+
+def _codes(fields: Fields, j: int) -> Codes:
+    levels = fields.source.levels(j)
+    return Codes(levels.codes, len(levels.labels))
 
 
 def read_long(fields: Fields) -> Table | None:
@@ -94,13 +100,17 @@ def _series_column(fields: Fields) -> int | None:
         return None
 
     def repeats(j: int) -> bool:
-        is_label = fields.is_discrete(j) or roles[j] is Role.FEATURE
-        return (
-            j != fields.time
-            and j not in values
-            and is_label
-            and 2 * fields.size(j) <= fields.height
-        )
+        if (
+            j == fields.time
+            or j in values
+            or not (fields.is_discrete(j) or roles[j] is Role.FEATURE)
+        ):
+            return False
+        if fields.time is None or 2 * fields.size(j) > fields.height:
+            return 2 * fields.size(j) <= fields.height
+        # A series has several times, and numbers name series only if those share their times.
+        is_shared = source.is_text(j) or 2 * fields.size(fields.time) <= fields.height
+        return is_shared and not _codes(fields, j).determines(_codes(fields, fields.time))
 
     if fields.id is not None:
         return fields.id if repeats(fields.id) else None
@@ -108,6 +118,14 @@ def _series_column(fields: Fields) -> int | None:
         named = [j for j in named if repeats(j)]
         # Symbols may be shared, so the column with most names is the one that tells all apart.
         return max(named, key=fields.size, default=None)
+    wells = [j for j in fields.used if re.fullmatch(_WELL, fields.names[j]) and repeats(j)]
+    if (
+        wells
+        and fields.time is not None
+        and not fields.selection.factors
+        and fields.size(wells[0]) > 7
+    ):
+        return wells[0]
     candidates = [
         j
         for j in fields.used
@@ -140,7 +158,7 @@ def _series_column(fields: Fields) -> int | None:
 class _LongTable:
     def __init__(self, fields: Fields, id_column: int) -> None:
         self.fields, self.source, self.id = fields, fields.source, id_column
-        self.series = self._codes(id_column)
+        self.series = _codes(fields, id_column)
         self.samples = Codes(np.zeros(fields.height, np.uint8), 1)
         self.keys: list[int] = []
 
@@ -187,10 +205,6 @@ class _LongTable:
             warnings=source.warnings,
         )
 
-    def _codes(self, j: int) -> Codes:
-        levels = self.source.levels(j)
-        return Codes(levels.codes, len(levels.labels))
-
     def _ids(self) -> list[Any]:
         labels = self.source.levels(self.id).labels
         is_number = self.source.is_typed and self.source.is_whole(self.id)
@@ -216,7 +230,7 @@ class _LongTable:
             if not (j == fields.time or fields.is_named_factor(j) or self._may_be_key(j)):
                 others.append(j)
                 continue
-            codes = self._codes(j)
+            codes = _codes(self.fields, j)
             is_of_series = self.series.size > 1 and codes.size > 1 and self.series.determines(codes)
             if is_of_series and j != fields.time:
                 others.append(j)
@@ -285,7 +299,7 @@ class _LongTable:
         return columns
 
     def _is_constant_within(self, j: int) -> bool:
-        codes = self._codes(j)
+        codes = _codes(self.fields, j)
         return self.series.determines(codes) or self.samples.determines(codes)
 
     def _part_repeats(

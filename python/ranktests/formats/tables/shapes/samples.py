@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 
 import numpy as np
 
-from ....support.wording import counted, listed, quoted
-from ..cells import WHOLE, kinds_of
+from ....support.wording import listed, quoted
 from ..labels.clues import is_absent
 from ..labels.headers import names_annotation, names_identifiers, names_series, shape
-from ..labels.times import as_numbers, counts_up, is_schedule, like_the_first
+from ..labels.times import as_numbers, counts_up, holds_time, is_schedule
 from ..labels.words import Role, is_unnamed, time_rank
 from ..table import Table
+from .blocks import cut_around_samples
 from .columns import choose_columns
 from .fields import Fields
 
@@ -24,16 +25,13 @@ def has_samples_in_rows(fields: Fields) -> bool:
     """Whether a column of times, or of the samples of a sheet, shows that each row is a sample."""
     source, time = fields.source, fields.time
     if time is None:
-        sample, is_sample = fields.sample, fields.selection.is_sample
-        return sample is not None and is_sample is not None and is_sample(source.row(0)[sample])
-    if fields.selection.time_column is not None:
+        return _counter(fields) is not None or _lists_samples(fields)
+    if fields.is_time_given():
         return True
     labels = [j for j in fields.used if j != time and (j == fields.id or source.is_text(j))]
     first = fields.id if fields.id is not None else fields.used[0]
     # In German a "Probe" is a sample.
-    is_series = names_series(fields.names[first]) and not fields.names[first].lower().startswith(
-        "probe"
-    )
+    is_series = names_series(fields.names[first]) and fields.names[first][:5].lower() != "probe"
     if first != time and is_series and fields.size(first) > 1:
         return False
     headers = [fields.names[j] for j in fields.used if j != time and source.numbers_in(j)]
@@ -56,13 +54,40 @@ def has_samples_in_rows(fields: Fields) -> bool:
     return fields.is_time_named() or not names_identifiers(fields.names[first])
 
 
+def _counter(fields: Fields) -> int | None:
+    """The first column, if it counts an instrument's cycles."""
+    counters = (j for j in fields.used[:1] if fields.roles[j] is Role.HOUSEKEEPING)
+    return next(
+        (j for j in counters if fields.numbers_rows(j) and not fields.has_timed_headers), None
+    )
+
+
+def _lists_samples(fields: Fields) -> bool:
+    """Whether a column has the names in a sample sheet. One that is only called so is warned of."""
+    source, sample, is_sample = fields.source, fields.sample, fields.selection.is_sample
+    if sample is None:
+        return False
+    if is_sample and is_sample(source.row(0)[sample]):
+        return True
+    headers = [fields.names[j] for j in fields.used[:400] if j != sample and source.numbers_in(j)]
+    if sample == fields.used[0] and headers and not is_sample and not any(holds_time(headers)):
+        source.warnings.append(
+            f"each row was read as a series, although the first column is named "
+            f"{quoted(fields.names[sample])}; if each row is a sample, give the option axis 0"
+        )
+    return False
+
+
 def read_samples(fields: Fields) -> Table:
     """The table turned, with the columns that describe the samples as its annotations."""
     source, selection, time = fields.source, fields.selection, fields.time
     if time is not None:
-        _cut_footer(fields, time)
+        cut_around_samples(source, time)
+        fields.height = len(source.rows)
     describing, housekeeping = _describing_columns(fields)
-    label = next((j for j in (fields.id, fields.sample, time) if j is not None), None)
+    label = next(
+        (j for j in (fields.id, fields.sample, time, _counter(fields)) if j is not None), None
+    )
     own = label if label is not None and label < source.width else None
     choice = selection._replace(axis=0, id_column=own)
     try:
@@ -95,18 +120,18 @@ def read_samples(fields: Fields) -> Table:
             source.messages.append(line)
         else:
             source.warnings.append(f"{line}; if it does not, give the option layout 'wide'")
+    housekeeping = [j for j in housekeeping if j != label]
     if housekeeping and fields.chosen is None:
         source.messages.append(
             f"left out as housekeeping: {listed([source.title(j) for j in housekeeping])}"
         )
     described = [j for j in describing if j not in roles.values]
     described += [j for j in housekeeping if j not in roles.values and _is_setting(fields, j)]
+    is_indexed = label is None or label >= source.width
     return Table(
         values,
         ids=[fields.names[j] for j in kept or roles.values] if source.has_header else None,
-        columns=source.index_labels()
-        if label is None or label >= source.width
-        else source.cells(label),
+        columns=source.index_labels() if is_indexed else source.cells(label or 0),
         annotations={_name(fields, j): source.levels(j).of_rows() for j in described},
         messages=source.messages + roles.messages,
         warnings=source.warnings,
@@ -127,12 +152,7 @@ def _describing_columns(fields: Fields) -> tuple[list[int], list[int]]:
     unknown = [
         j for j in numeric if j != time and fields.roles[j] in (None, Role.VALUE, Role.FEATURE)
     ]
-    shapes = [shape(fields.names[j]) for j in numeric]
-    alike = (
-        {name for name in set(shapes) if "0" in name and shapes.count(name) > 1}
-        if len(shapes) < 5000
-        else set(shapes)
-    )
+    shapes = Counter(shape(fields.names[j]) for j in numeric)
     are_fractions = sum(not source.is_whole(j) for j in unknown) > len(unknown) / 2
     place = {j: k for k, j in enumerate(fields.used)}
     describing, housekeeping = [], []
@@ -140,7 +160,7 @@ def _describing_columns(fields: Fields) -> tuple[list[int], list[int]]:
         name, role = fields.names[j], fields.roles[j]
         if j in (time, fields.sample) or j >= source.width or fields.is_named_factor(j):
             describing.append(j)
-        elif shape(name) in alike and re.search(r"\d", name) and role is not Role.HOUSEKEEPING:
+        elif shapes[shape(name)] > 1 and re.search(r"\d", name) and not re.search("[°º℃]", name):
             continue  # "Well 1" and "Well 2" are series.
         elif source.is_text(j):
             describing += [j] if source.has_header and (not source.numbers_in(j) or role) else []
@@ -200,33 +220,3 @@ def _is_setting(fields: Fields, j: int) -> bool:
         and _is_whole(fields, j)
         and bool(min(np.diff(numbers)) > 1)
     )
-
-
-def _cut_footer(fields: Fields, time: int) -> None:
-    """Leaves out what an instrument writes below its readings, unless that is a second table."""
-    source = fields.source
-    levels = source.levels(time)
-    is_time = np.array(like_the_first(levels.labels))[levels.codes]
-
-    def readings(i: int) -> int:
-        return int((kinds_of(source.row(i)) >= WHOLE).sum())
-
-    usual = readings(0)
-    breaks = (int(i) for i in np.flatnonzero(~is_time) if i > 1 and 2 * readings(int(i)) < usual)
-    end = next(breaks, fields.height)
-    later = np.flatnonzero(is_time[end:]) + end
-    if sum(2 * readings(int(i)) > usual for i in later[:50]) > 2:
-        if not any(fields.names[time] in source.row(i) for i in range(end, later[0])):
-            return
-        raise ValueError(
-            f"a second table begins at {source.row_name(end)}, as for another wavelength or plate; "
-            "save each table as a file of its own"
-        )
-    # A run that was stopped early ends with rows that have a time and no readings.
-    while end > 2 and usual > 3 and readings(end - 1) < 2 and ":" in levels.labels[0]:
-        end -= 1
-    if end < fields.height:
-        rows = counted(fields.height - end, "row")
-        source.messages.append(f"left out {rows} below the readings, from {source.row_name(end)}")
-        source.narrow(0, end)
-        fields.height = end

@@ -24,6 +24,7 @@ from ..labels.times import (
 from ..labels.words import Role, is_short_time_name, is_unnamed, role_of, time_rank
 from ..source import Selection, Source
 from ..table import Table
+from .blocks import cut_below_series
 from .columns import choose_columns
 
 _MOST_DESCRIPTIONS = 40
@@ -33,6 +34,7 @@ _DESCRIBING = (Role.TIME, Role.GROUP, Role.REPLICATE, Role.BATCH, Role.SAMPLE)
 
 def read_wide(source: Source, selection: Selection) -> Table:
     """The table, with the rows that describe its samples as annotations."""
+    cut_below_series(source)
     rows = _Descriptions(source, selection)
     roles = choose_columns(source, selection, samples=rows.timed_columns())
     annotations = rows.annotations(roles.values)
@@ -42,6 +44,8 @@ def read_wide(source: Source, selection: Selection) -> Table:
     if ids and not source.is_typed and _is_total(ids[-1], values):
         source.messages.append(f"left out the last row, {quoted(ids[-1])}, which sums the others")
         ids, values = ids[:-1], values[:-1]
+    if ids and selection.layout == "auto" and not annotations:
+        _doubt_rows(source, ids, roles.values)
     return Table(
         values,
         ids=ids,
@@ -298,6 +302,24 @@ class _Descriptions:
                 "has, and was skipped; write the name above every column"
             )
         return None
+
+
+def _doubt_rows(source: Source, ids: list[Any], columns: list[int]) -> None:
+    """Warns of identifiers that may be comments, and of a table that may be long after all."""
+    some = list(map(str, ids[:2000]))
+    is_narrow = len(columns) < 5 and not any(holds_time([source.names[j] for j in columns]))
+    if is_narrow and len(some) > 7 and 4 * len(set(some)) <= len(some) and any(some):
+        source.warnings.append(
+            "each row was read as a series, although the identifiers repeat; if each row is one "
+            "value, give the table a header such as gene,time,replicate,value"
+        )
+    marked = [
+        label for label in some if re.match(r"#[^\W\d]", label) and not re.search("[/!?]", label)
+    ]
+    if marked and 2 * len(marked) < len(some) and not source.is_typed:
+        source.warnings.append(
+            f"the rows {listed(marked)} were read as series; a comment needs a space after its #"
+        )
 
 
 def _names_header(label: str) -> bool:

@@ -31,7 +31,8 @@ class Text:
     def __init__(self, text: str, delimiter: str | None, job: Job, is_list: bool = False) -> None:
         if "\r" in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
-        text = text.rstrip("\x1a\n")
+        if "\x1a" in text[-9:]:
+            text = text.rstrip("\x1a\n")
         self._job = job
         self.preamble = ""
         if text.startswith(("!", '"!')) and _GEO_BEGIN in text:
@@ -54,7 +55,7 @@ class Text:
 
     def _likeliest_delimiter(self, text: str, is_list: bool) -> str | None:
         """The one that gives the most values in rows of one width."""
-        end = len(text)
+        end = len(text) - len(text[-_LONGEST_SAMPLE:]) + len(text[-_LONGEST_SAMPLE:].rstrip("\n"))
         for _ in range(_SAMPLE_LINES):
             end = max(text.rfind("\n", 0, end), 0)
         # A title can be of any length, but a file ends with its data.
