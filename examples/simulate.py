@@ -4,6 +4,7 @@
 - ``counts.csv`` and ``samples.csv``: read counts of 600 genes in two genotypes, with two animals
   of each every 4 hours. The samples differ in depth, and stand in no order. Genes named ``lost*``
   cycle in the wild type alone, and ``kept*`` in both.
+- ``lakes.csv``: six lakes, each with three indicators of its health.
 - ``simulated.csv``: 200 series, sampled every 2 hours for two days, with trends among them. Values
   are rounded and a few are missing, so the table has ties and gaps.
 """
@@ -75,9 +76,19 @@ def counts_and_samples() -> tuple[str, str]:
     return as_csv(lines), as_csv([["sample", "genotype", "time", "replicate"], *sheet])
 
 
+def lakes() -> str:
+    rng = Random(3)
+    lines: list[list[object]] = [["lake", "species", "clarity", "phosphorus"]]
+    for name in ("Alder", "Birch", "Cedar", "Elm", "Hazel", "Willow"):
+        species, clarity, purity = rng.normal() + rng.normal(0, 0.7, 3)
+        scores = round(20 + 4 * species), f"{4 + clarity:.1f}", round(40 - 10 * purity)
+        lines.append([name, *scores])
+    return as_csv(lines)
+
+
 def tables() -> dict[str, str]:
     counts, samples = counts_and_samples()
-    files = {"replicates": replicates(), "counts": counts, "samples": samples}
+    files = {"replicates": replicates(), "counts": counts, "samples": samples, "lakes": lakes()}
     return {f"{name}.csv": text for name, text in (files | {"simulated": simulated()}).items()}
 
 

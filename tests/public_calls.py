@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import ranktests as rt
-from ranktests import plots
+from ranktests import generators, plots
 
 EXAMPLE_TABLE = Path(__file__).parent.parent / "examples" / "simulated.csv"
 EDGES = [(0, 1), (1, 2), (2, 3)]
@@ -48,6 +48,7 @@ ARGUMENTS = {
     "graph": lambda: fence().to_networkx(),
     "i": lambda: 0,
     "j": lambda: 1,
+    "k": lambda: 3,
     "kind": lambda: "convex",
     "labels": lambda: [1, 0, 3, 2],
     "larger": lambda: [2],
@@ -60,6 +61,9 @@ ARGUMENTS = {
     "matrix": lambda: [[0, 1], [0, 0]],
     "n": lambda: 4,
     "other": lambda: rt.UpDownTest(4),
+    "outer": lambda: [3, 2],
+    "p": lambda: 0.5,
+    "parts": lambda: [3, 2],
     "path": lambda: "output.txt",
     "period": lambda: 24,
     "poset": fence,
@@ -148,6 +152,8 @@ def method(name, member):
 def entry_points():
     """``{name: a function that gives the callable}``; a method is bound to a new object."""
     found = {f"plots.{name}": partial(getattr, plots, name) for name in plots.__all__}
+    for name in generators.__all__:
+        found[f"generators.{name}"] = partial(getattr, generators, name)
     for name in public_names():
         value = getattr(rt, name)
         constructed = not name.endswith(NOT_CONSTRUCTED)

@@ -6,15 +6,13 @@ import math
 import numpy as np
 
 import ranktests as rt
+from ranktests import generators
 
 
 def grid(rows, columns):
     """A product of two chains: the hook length formula."""
-    cells = list(itertools.product(range(rows), range(columns)))
-    pairs = [((i, j), (i + 1, j)) for i, j in cells if i + 1 < rows]
-    pairs += [((i, j), (i, j + 1)) for i, j in cells if j + 1 < columns]
-    hooks = math.prod(i + j + 1 for i, j in cells)
-    return rt.Poset(cells, pairs), math.factorial(len(cells)) // hooks
+    hooks = math.prod(i + j + 1 for i in range(rows) for j in range(columns))
+    return generators.grid(rows, columns), math.factorial(rows * columns) // hooks
 
 
 def layers(*sizes):
@@ -26,8 +24,7 @@ def layers(*sizes):
 
 def crown(k):
     """Each of k elements below all of k others but one: at most one such pair can be reversed."""
-    pairs = [(i, k + j) for i in range(k) for j in range(k) if i != j]
-    return rt.Poset(2 * k, pairs), math.factorial(k) ** 2 + k * math.factorial(k - 1) ** 2
+    return generators.standard_example(k), math.factorial(k) ** 2 + k * math.factorial(k - 1) ** 2
 
 
 def staircase(bottoms, tops_each):
@@ -58,7 +55,7 @@ def zigzag(n):
     row = [1]
     for _ in range(n):
         row = [0, *itertools.accumulate(reversed(row))]
-    return rt.Poset(n, [(i, i + 1) if i % 2 else (i + 1, i) for i in range(n - 1)]), row[-1]
+    return generators.zigzag(n).dual(), row[-1]
 
 
 def random_dag(n, degree, seed):

@@ -6,6 +6,7 @@ depends on neither the threads nor the executor.
 
 from __future__ import annotations
 
+from numbers import Integral
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -26,7 +27,8 @@ def seed_from(rng: Rng) -> int:
     try:
         if isinstance(rng, bool):
             raise TypeError
-        generator = np.random.default_rng(rng)
+        # NumPy takes no other library's integers, such as SageMath's.
+        generator = np.random.default_rng(int(rng) if isinstance(rng, Integral) else rng)
     except (TypeError, ValueError) as error:
         message = f"rng must be None, a non-negative integer or a NumPy generator, not {rng!r}"
         raise type(error)(message) from None

@@ -38,12 +38,22 @@ class OrderPolynomial(Stored):
 
     @property
     def degree(self) -> int:
-        """The highest power, which is the number of elements of the poset."""
+        """The highest power, which is the number of elements of the poset.
+
+        >>> from ranktests import generators
+        >>> generators.grid(2, 3).order_polynomial().degree
+        6
+        """
         return len(self._numerators) - 1
 
     @property
     def coefficients(self) -> tuple[Fraction, ...]:
-        """The coefficient of each power, from the constant up."""
+        """The coefficient of each power, from the constant up.
+
+        >>> from ranktests import generators
+        >>> generators.antichain(2).order_polynomial().coefficients
+        (Fraction(0, 1), Fraction(0, 1), Fraction(1, 1))
+        """
         return tuple(self)
 
     def __call__(self, t: Any) -> Any:

@@ -132,7 +132,12 @@ class IdealLattice(Stored, _LazySequence[Ideal]):
 
     @property
     def covers(self) -> Sequence[tuple[Ideal, Ideal]]:
-        """The pairs ``(lower, upper)`` of ideals that differ in one element, made on demand."""
+        """The pairs ``(lower, upper)`` of ideals that differ in one element, made on demand.
+
+        >>> from ranktests import Poset
+        >>> Poset(1).ideal_lattice().covers
+        ((frozenset(), frozenset({0})),)
+        """
         return _LazySequence(self._ideals.cover_count(), self._cover)
 
     def _cover(self, index: int) -> tuple[Ideal, Ideal]:
@@ -227,7 +232,12 @@ class IdealLattice(Stored, _LazySequence[Ideal]):
         return self._find(ideal) is not None
 
     def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
-        """The place of an ideal in the sequence, found without a search."""
+        """The place of an ideal in the sequence, found without a search.
+
+        >>> from ranktests import Poset
+        >>> Poset("ab").ideal_lattice().index({"a", "b"})
+        3
+        """
         for bound in (start, 0 if stop is None else stop):
             checks.integer(bound, "start or stop", -sys.maxsize)
         index = self._find(value)
