@@ -290,7 +290,7 @@ def test_series_are_not_joined_end_to_end(headers):
     "rows",
     [
         wide(ONE, ("gene", "{n}"), ("Uhrzeyt", "{t}")),
-        in_rows(ONE, waktu="{t}"),
+        in_rows(ONE, wakati="{t}"),
         long(ONE, geeni="{gene}", kellonaika="{t}", toisto="{r}", arvo="{v}"),
     ],
 )

@@ -8,7 +8,7 @@ from ..formats.tables.labels.clues import is_absent, times_of
 from ..formats.tables.labels.times import AmbiguousTimes, Times, as_numbers, counts_up
 from ..formats.tables.labels.words import Role, is_unnamed, role_of, time_rank
 from ..support.wording import listed, quoted
-from .names import Spread, are_initials, fields_of, groups_in, stems_of, whole_names
+from .names import Spread, are_initials, doubtful_field, fields_of, groups_in, stems_of, whole_names
 from .samples import Samples, is_function, levels
 from .timing import Timing
 
@@ -189,6 +189,13 @@ class Factors:
         own = timing.of_names
         is_timed = own and (own.marked or self._if_same(own))
         if (labels := self._in_names(names, own if is_timed else None)) is None:
+            is_open = is_timed and not self.groups and not self._wants_unnamed
+            if is_open and own and own.rests and (doubt := doubtful_field(own.rests, self.spread)):
+                lines = self.samples.warnings if doubt[1] else self.samples.messages
+                lines.append(
+                    f"{listed(doubt[0])} in the names were taken to number the replicates; if "
+                    f"they are groups, give --by {UNNAMED}"
+                )
             return
         # Whoever gives each column a place of its own has said how they follow each other.
         if timing.is_given and is_function(labels, self.spread.times) and not self._wants_unnamed:

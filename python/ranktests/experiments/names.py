@@ -173,11 +173,35 @@ def _counts_groups(field: list[str], stem: str, spread: Spread, is_last: bool) -
         return _are_few(field) and spread.divides(field)
     if stem in _TECHNICAL_STEMS or role_of(stem) in _NUMBERING_ROLES:
         return False
-    if are_initials(field):
-        return spread.is_crossed(field)
+    if are_initials([label[len(stem) :].strip(" _.#-") for label in field]):
+        return spread.divides(field)
+    if stem and _skips_numbers(field) and spread.is_crossed(field):
+        return True  # as Dex0 and Dex100
     numbers = sorted({int(label) for label in field if label.isdecimal() and len(label) < 10})
     counts_up = bool(numbers) and numbers[0] < 2 and numbers[-1] - numbers[0] == len(numbers) - 1
     return not (counts_up or "" in field or (is_last and not stem)) and spread.has_replicates(field)
+
+
+def _skips_numbers(field: list[str]) -> bool:
+    """Whether two or three labels end in numbers that are far from counting."""
+    ends = [re.search(r"\d{1,9}$", label) for label in set(field)]
+    numbers = sorted(int(end[0]) for end in ends if end)
+    return (
+        1 < len(numbers) == len(ends) < 4 and numbers[-1] > 5 and numbers[-1] > 1.2 * numbers[0] + 3
+    )
+
+
+def doubtful_field(rests: Sequence[Sequence[str]], spread: Spread) -> tuple[list[str], bool] | None:
+    """Levels that were taken for replicates and may be groups, and whether that is likely."""
+    for field in fields_of(rests):
+        stems = set(stems_of(field) or ())
+        if len(stems) == 1 and len(set(field)) < 5 and spread.is_crossed(field):
+            stem = stems.pop().casefold()
+            if role_of(stem) in _NUMBERING_ROLES:
+                continue
+            if _skips_numbers(field) or (stem and stem not in _TECHNICAL_STEMS):
+                return levels(field), _skips_numbers(field)
+    return None
 
 
 def _words(text: str) -> list[str]:

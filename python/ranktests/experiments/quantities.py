@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from string import ascii_uppercase
 from typing import NoReturn
 
 from ..formats.tables import Table
@@ -15,10 +16,10 @@ _QUALIFIERS = set(
         "est estimated expected effective eff num raw norm normalized normalised scaled log log2 "
         "log10 reads read unique total gene transcript iso pct posterior pme lo hi conf f t b lr z "
         "score rank bh amp amplitude phase lag per period mesor peak time points jtk unstranded "
-        "stranded first second uq change of min max median x"
+        "stranded first second uq change of min max median x avg log2fc 1 2 type estándar"
     )
 )
-_TEST_WORDS = {"pvalue", "pval", "padj", "fdr", "qvalue", "p", "q", "logfc", "log2fold"}
+_TEST_WORDS = {"pvalue", "pval", "padj", "fdr", "qvalue", "p", "q", "fc", "logfc", "log2fold"}
 _RESULT_WORDS = _TEST_WORDS | set(tokens("period phase acrophase amplitude amp mesor lag adj bh"))
 _WAY_OUT = "join the samples' files into one table with a column for each sample"
 
@@ -29,10 +30,20 @@ def refuse_quantities(table: Table) -> None:
     if any(role_of(heading) is Role.TIME for heading in table.annotations):
         return
     ids = [] if table.ids is None else table.ids[:4].tolist()
-    if width == 3 and "N_multimapping" in ids:
+    if _is_plate(table):
+        raise ValueError(
+            "the table is no time course: its rows and columns are those of a plate; export a "
+            "column or a row for each well, or give the option times if the columns are times"
+        )
+    if width == 3 and names is None and any("N_multimapping" in line for line in table.messages):
         raise ValueError(
             "the table is no time course: its columns are STAR's counts of one sample by strand, "
             f"not times; {_WAY_OUT}"
+        )
+    if names is None and width > 1 and ids and _are_regions(table):
+        raise ValueError(
+            "the table is no time course: it lists regions of a genome, as a BED file does; if "
+            "some of its columns are samples, choose them with the option columns"
         )
     if width == 1:
         which = f", {listed(names)}" if names else ""
@@ -55,6 +66,30 @@ def refuse_quantities(table: Table) -> None:
         if are_results:
             _refuse(quantities, "the results of an analysis", "give the values that were analysed")
         _refuse(quantities, "different measures of one sample", _WAY_OUT)
+
+
+def _are_regions(table: Table) -> bool:
+    ids = [] if table.ids is None else table.ids[:100].tolist()
+    starts, ends = table.values[:100, :2].T
+    is_chromosome = all(re.fullmatch(r"chr[\dXYMIV].*", str(label)) for label in ids)
+    return is_chromosome and bool(((starts < ends) & (starts % 1 == 0) & (ends % 1 == 0)).all())
+
+
+def _is_plate(table: Table) -> bool:
+    """Whether the rows and columns are those of a plate of 96 or 384 wells, or of several."""
+    width = table.values.shape[1]
+    if table.ids is None or width not in (12, 24):
+        return False
+    letters = list(ascii_uppercase[: 2 * width // 3])
+    numbers = tuple(str(k + 1) for k in range(width))
+    return (
+        table.columns == numbers
+        and table.ids[: len(letters)].tolist() == letters
+        and (
+            len(table.ids) == len(letters)
+            or table.ids[len(letters)] not in list(ascii_uppercase[1:])
+        )
+    )
 
 
 def _refuse(names: list[str], what: str, way_out: str) -> NoReturn:

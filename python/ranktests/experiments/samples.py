@@ -49,7 +49,7 @@ class Samples:
             [heading for heading in self.labels if tokens(heading) == words],
             [heading for heading in self.labels if words and set(words) <= set(tokens(heading))],
         ):
-            if len(matches) == 1:
+            if len({tuple(self.labels[heading]) for heading in matches}) == 1:
                 return matches[0]
         return None
 

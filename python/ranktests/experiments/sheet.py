@@ -115,7 +115,7 @@ class Sheet:
 
     def _spare(self, heading: str, found: list[str | None]) -> list[str]:
         used = set(found)
-        return [name for name in self.keys[heading].rows if name not in used]
+        return [name for name in self.keys[heading].rows if name not in used and name[0] != "#"]
 
 
 class _Key:

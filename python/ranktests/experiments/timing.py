@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import reprlib
 from typing import Any, NamedTuple
 
@@ -64,7 +65,7 @@ def find_times(samples: Samples, option: str | None) -> Timing:
     if option == "order":
         return Timing(None, of_names=of_names, is_given=True)
     if option is not None:
-        return _named(samples, option)._replace(of_names=of_names)
+        return _past_midnight(samples, _named(samples, option))._replace(of_names=of_names)
     found = _clues(samples, of_names)
     best = max(found, key=lambda heading: found[heading].rank, default=None)
     _refuse_unread(samples, found[best].rank if best is not None else 0)
@@ -80,7 +81,32 @@ def find_times(samples: Samples, option: str | None) -> Timing:
                 f"({listed(sorted(samples.from_sheet))}); the option times names one"
             )
         return Timing(None)
-    return _completed(samples, best, found)._replace(of_names=of_names)
+    return _past_midnight(samples, _completed(samples, best, found))._replace(of_names=of_names)
+
+
+def _past_midnight(samples: Samples, timing: Timing) -> Timing:
+    """Times of day that run on through midnight, such as 22:00 and 2:00, as 22 and 26."""
+    times = timing.times
+    labels = samples.labels[timing.headings[0]] if timing.headings else samples.names or []
+    if not times or times.clock or not all(re.search(r"\d:\d\d", label) for label in labels):
+        return timing
+    hours = np.array(times.values)
+    steps = np.diff(hours) % _DAY
+    if not (hours < _DAY).all() or not (np.diff(hours) < 0).any() or samples.from_sheet:
+        return timing
+    if steps.max(initial=0) > min(_DAY / 2, 2 * np.median(steps[steps > 0])):
+        return timing
+    # If anything else tells the samples apart, a clock that comes round again starts a replicate.
+    is_one_run = bool(timing.headings) and all(
+        role_of(heading) is Role.TIME or heading in timing.headings or len(set(row)) < 2
+        for heading, row in samples.labels.items()
+    )
+    elapsed = np.cumsum([0, *steps]) if is_one_run else (hours - hours[0]) % _DAY
+    values = np.round(hours[0] + elapsed, 9)
+    if np.allclose(values, hours):
+        return timing
+    remarks = [*times.remarks, "the clock passes midnight, and the hours were counted on"]
+    return timing._replace(times=times._replace(values=values.tolist(), remarks=remarks))
 
 
 def _clues(samples: Samples, of_names: Times | None) -> dict[str, Clue]:

@@ -185,7 +185,7 @@ def test_headers_and_identifiers_are_told_from_values(content, ids, columns, val
         ("Title\n\n" + joined(end="\r\n\r\n").replace("7.5", "x"), r"row 7 \('007'\), column 5"),
         ("id,t1,t2,t3\ng,1,low,3", r"row 2 \('g'\), column 3 \('t2'\): 'low'"),
         ("id,t1,t2,t3\ng,x,y,z\nh,1,2,3\ni,1,2,3", r"row 2 \('g'\), column 2"),
-        ("id,a,b\ng,1,2\nid,a,b\nh,3,4", r"row 3 \('id'\), column 2 \('a'\)"),
+        ("id,a,b\ng,1,2\nid,a,b\nh,3,4", "2 tables.*comes again at row 3"),
         (joined().replace("6.125", "6,125"), r"row 4 \('NA'\), column 6: '125' lies beyond"),
         (joined(delimiter=";").replace("3.25", "3,25"), "row 2.*'3,25' .* decimal mark '.'"),
         ("id\ta\tb\ng\t1,234\t987", "row 2.*'1,234'.*thousands"),

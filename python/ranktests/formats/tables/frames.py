@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
     from .cells import Tally
 
+_GAPS = ("NaN", "<NA>", "NaT")
+
 
 class FrameSource(Source):
     """The table in a frame. Columns of text are read as the cells of a file are."""
@@ -100,18 +102,22 @@ class FrameSource(Source):
     def _levels_of(self, j: int) -> Levels:
         column = self._contents[j]
         if isinstance(column, Grid):
-            return Levels(*column.levels(0, self.rows.start, self.rows.stop, self.job))
-        distinct, first, codes = np.unique(
+            codes, labels = column.levels(0, self.rows.start, self.rows.stop, self.job)
+            gap = None if "" in labels else next((g for g in _GAPS if g in labels), None)
+            return Levels(codes, ["" if label == gap else label for label in labels])
+        distinct, first, places = np.unique(
             column[self._slice], return_index=True, return_inverse=True
         )
         order = np.argsort(first)
-        return Levels(np.argsort(order)[codes], _texts(distinct[order].tolist()))
+        return Levels(np.argsort(order)[places], _texts(distinct[order].tolist()))
 
     def _tally(self, rows: range) -> Tally:
         counts = np.zeros((len(self._contents), len(cells.KINDS)), np.uintp)
         for j, column in enumerate(self._contents):
             if isinstance(column, Grid):
                 counts[j] = cells.tally(column, rows, 1, self.job)[0]
+            elif self.names[j].startswith("Unnamed: ") and np.isnan(column).all():
+                counts[j, cells.BLANK] = len(rows)
             else:
                 counts[j, cells.POINT if column.dtype.kind == "f" else cells.WHOLE] = len(rows)
         return counts

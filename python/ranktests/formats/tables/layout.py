@@ -187,6 +187,8 @@ def _aligned_names(head: Head, row: int, start: int, width: int) -> list[str]:
         return names
     if reach > len(names) and len(names[1:]) > 2 and 2 * names[1:].count("") >= len(names) - 2:
         return names + [""] * (reach - len(names))  # Each name stands for several columns.
+    if names_times(names[0]) and len(names) < reach == head.widths[row] == head.widths[-1]:
+        return names + [""] * (reach - len(names))
     # R writes no header above its row names.
     kinds = head.kinds[start:]
     is_labelled = (kinds[:, 0] == TEXT).any()

@@ -125,6 +125,7 @@ def read_list(source: Any, job: Job) -> dict[str, list[str]]:
     opened = _opened(source, job, 0, None, is_list=True)
     if isinstance(opened, FileSource):
         opened.refuse_long_rows()
+    opened.fill_down()
     columns: dict[str, list[str]] = {}
     for j in range(len(opened.names)):
         name = f"column {j + 1}" if opened.title(j) in columns else opened.title(j)

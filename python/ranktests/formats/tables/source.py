@@ -6,13 +6,20 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from ...support.jobs import Job
-from .cells import TEXT, WHOLE
+from ...support.wording import listed
+from .cells import BLANK, TEXT, WHOLE
+from .labels.words import Role, role_of
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from .cells import Tally
+
+_LABELLING_COLUMNS = 5
+_LABELLING = (Role.TIME, Role.GROUP, Role.BATCH, Role.SAMPLE, Role.REPLICATE, Role.FEATURE)
 
 
 class Selection(NamedTuple):
@@ -39,6 +46,16 @@ class Levels(NamedTuple):
     def of_rows(self, rows: Any = slice(None)) -> list[str]:
         return [self.labels[code] for code in self.codes[rows].tolist()]
 
+    def filled_down(self) -> Levels | None:
+        """The levels without blanks, if each label heads a like run of them, as merged cells do."""
+        if len(self.labels) < 3 or self.labels[1]:
+            return None
+        starts = np.flatnonzero(self.codes != 1)
+        runs, codes = np.diff(starts, append=len(self.codes)), self.codes[starts]
+        if runs.max() > 2 * runs.min() or np.median(runs) < 2 or (codes[1:] == codes[:-1]).any():
+            return None
+        return Levels(np.repeat(codes - (codes > 1), runs), [self.labels[0], *self.labels[2:]])
+
 
 class Source(ABC):
     """The rows below a header. A frame's index follows the table's ``width`` columns."""
@@ -64,11 +81,26 @@ class Source(ABC):
         self.messages: list[str] = []
         self.warnings: list[str] = []
         self._levels: dict[int, Levels] = {}
+        #: The columns whose blank cells repeat the label above.
+        self.continued: list[int] = []
 
     def levels(self, j: int) -> Levels:
         if j not in self._levels:
-            self._levels[j] = self._levels_of(j)
+            levels = self._levels_of(j)
+            self._levels[j] = (j in self.continued and levels.filled_down()) or levels
         return self._levels[j]
+
+    def fill_down(self) -> list[str]:
+        """Makes ``levels`` repeat labels that are written once for several rows, and says so."""
+        for j in [*range(self.width, len(self.names)), *range(self.width)][:_LABELLING_COLUMNS]:
+            role = role_of(self.names[j])
+            is_label = role in _LABELLING or (role is None and self.is_text(j))
+            has_gaps = self.counts[j, BLANK] or self.is_typed
+            if is_label and has_gaps and self.levels(j).filled_down():
+                self.continued.append(j)
+                del self._levels[j]
+        names = listed([self.title(j) for j in self.continued])
+        return [f"blank cells under {names} repeat the label above them"] if names else []
 
     def narrow(self, start: int, stop: int) -> None:
         """Keeps these of the present rows."""

@@ -14,6 +14,7 @@ from .times import (
     counts_up,
     is_even,
     is_schedule,
+    is_steady,
     read_times,
 )
 from .words import Role, clock_of, is_short_time_name, is_unnamed, role_of, time_rank, unit_of
@@ -93,9 +94,17 @@ def clue_of(name: str, labels: Sequence[str]) -> Clue | None:
 def _is_planned(numbers: list[float]) -> bool:
     """Whether the numbers look chosen rather than measured."""
     distinct = sorted(set(numbers))
-    if is_even(distinct):
+    if is_even(distinct) or is_steady(numbers):
         return True
     is_round = all((4 * number).is_integer() for number in distinct)
     is_repeated = len(numbers) % len(distinct) == 0 and len(numbers) > len(distinct)
     in_order = is_schedule(list(map(str, numbers)))
     return (is_round and is_repeated and distinct[0] == 0) or (in_order and distinct[0] == 0)
+
+
+def is_coded(numbers: Sequence[float]) -> bool:
+    """Whether two or three small codes are equally common, as 0 and 1 are for a genotype."""
+    distinct = sorted(set(numbers))
+    if len(numbers) < 8 or distinct not in ([0, 1], [1, 2], [-1, 1], [0, 1, 2], [1, 2, 3]):
+        return False
+    return len({numbers.count(code) for code in distinct}) == 1

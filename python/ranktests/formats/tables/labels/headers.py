@@ -1,8 +1,12 @@
-"""Tests of one header: whether it names identifiers, annotation or times."""
+"""What headers name: identifiers, annotation, times, or the blank cells after them."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
 
-from .words import Role, role_of, time_rank, tokens
+from .times import as_numbers, before_renaming, holds_time
+from .words import Role, is_unnamed, role_of, time_rank, tokens
 
 _IDENTIFIER = (
     r"(?i)[#\W_]*(?:(?:gene|probe|probe.?set|transcript|protein|feature|row|entrez|ensembl|"
@@ -14,6 +18,8 @@ _ANNOTATION = (
     r"length|position|description|annotation|notes?|comments?|remarks?|mean|average|median|total|"
     r"sum|sd|gweight|[pq][\W_]*val(?:ue)?)"
 )
+_MEAN = r"(?i)(?:^|[ _.(])(?:mean|avg|average|mittelwert|moyenne)\)?$"
+_SPREAD = r"(?i)(?:^|[ _.(])(sd|sem?|stdev|std[ .]?(?:dev|err(?:or)?)|stabw|n|%?cv)\)?$"
 
 
 def names_identifiers(name: str) -> bool:
@@ -44,3 +50,37 @@ def names_statistic(name: str) -> bool:
 def shape(name: str) -> str:
     """What ``name`` has in common with the other labels of a numbered series."""
     return re.sub(r"-?\d+(?:[.,]\d+)?", "0", name.lower())
+
+
+def blank_unnamed(names: Sequence[str]) -> list[str]:
+    """The headers, without those that R, pandas and Polars make up for blank ones."""
+    made_up = r"_duplicated_\d+|\.\.\.\d+"
+    return ["" if is_unnamed(name) or re.fullmatch(made_up, name) else name for name in names]
+
+
+def spread(cells: list[str], is_sure: bool = False) -> list[str] | None:
+    """The cells with each label repeated over the blanks after it, if it seems merged over them."""
+    starts = [k for k, cell in enumerate(cells) if cell]
+    if not starts or starts[0] or len(starts) < 2 or len(starts) == len(cells):
+        return None
+    runs = [stop - start for start, stop in pairwise([*starts, len(cells)])]
+    labels = [cells[k] for k in starts]
+    is_timed = as_numbers(labels) is not None or all(holds_time(labels))
+    is_regular = len(set(runs)) == 1 or min(runs) > 2 - is_sure
+    if not is_regular and not (is_timed and 2 * sum(run > 1 for run in runs) > len(runs)):
+        return None
+    return [label for label, run in zip(labels, runs, strict=True) for _ in range(run)]
+
+
+def spreads_among(names: Sequence[str]) -> list[bool]:
+    """Which headers name the spread or the number of replicates, beside each of several means."""
+    ends = (re.search(_SPREAD, name) for name in before_renaming(names))
+    words = [end[1].lower() if end else "" for end in ends]
+    # SD may be sleep deprivation or short days, so it counts only beside a mean or on its own.
+    is_plain = any(re.search(_MEAN, name) for name in names) or any(
+        name.lower() in ("sd", "sem", "se") or word not in ("", "sd", "se", "n", "cv")
+        for name, word in zip(names, words, strict=True)
+    )
+    sizes = Counter(words)
+    are_apart = all(a != b or not a for a, b in pairwise(words))
+    return [is_plain and are_apart and bool(word) and sizes[word] > 1 for word in words]

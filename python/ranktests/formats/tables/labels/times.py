@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....support.wording import listed, quoted
-from .dates import are_dates, hours_from_first
+from .dates import are_dates, clocks_in_hours, hours_from_first, with_hours
 from .words import HOURS, TIME_WORDS, UNIT_WORDS, Role, role_of, unit_named
 
 
@@ -41,11 +41,6 @@ _ACCESSION = r"(?<![A-Za-z])[A-Za-z]{2,}\d{5,}"
 _REPLICATE = (
     r"(?i)(?<![a-z])(?:(?:bio|tech)?rep(?:licate)?|mouse|animal)[ _.#-]*(?:\d+|[a-z](?![a-z]))"
     r"|(?<![a-z])(?<!^)r\d+|_duplicated_\d+$|\.\.\.\d+$"
-)
-# Past 24 hours, Python writes days in front of a duration, and Excel a date in January 1900.
-_CLOCK = (
-    r"(?:(\d+) days?,? |1900-01-(\d\d) |1899-12-3[01] )?(?<![\d:])(\d{1,4}):([0-5]\d)"
-    r"(?::([0-5]\d(?:\.\d+)?))?(?![\d:])(?: ?([AaPp])[Mm]\b)?"
 )
 _SAMPLE_STEM = r"(?:.*[^a-z])?(?:s|v|r|col|column|lane|unnamed|gsm|[sed]rr)[^a-z]*"
 _SAMPLE_ROLES = (Role.SAMPLE, Role.REPLICATE)
@@ -105,6 +100,7 @@ def read_times(names: Sequence[str]) -> Times | None:
             return Times(*hours_from_first(names), marked=True, unit="h")
         except ValueError as error:
             raise AmbiguousTimes(str(error)) from None
+    names = with_hours(names)
     if marks := _marks(names):
         return _marked_times(names, marks)
     if stems := _stems(names):
@@ -173,6 +169,12 @@ def is_even(numbers: Sequence[float]) -> bool:
     return len({round(b - a, 6) for a, b in pairwise(sorted(set(numbers)))}) == 1
 
 
+def is_steady(numbers: Sequence[float]) -> bool:
+    """Whether many numbers rise in nearly equal steps, as an instrument's rounded times do."""
+    steps = np.diff(numbers)
+    return len(steps) > 6 and steps.min() > 0 and bool(np.ptp(steps) <= 0.1 * steps.mean())
+
+
 def counts_up(numbers: Sequence[float], first: float | None = 1) -> bool:
     """Whether the distinct numbers count from ``first``, or with ``None`` from anywhere."""
     distinct = sorted(set(numbers))
@@ -200,26 +202,23 @@ def before_renaming(names: Sequence[str]) -> list[str]:
 
 def _plain(name: str) -> str:
     """``name`` without what only identifies the sample, and with clock times in hours."""
-
-    def in_hours(clock: re.Match[str]) -> str:
-        days, date, hours, minutes, seconds = map(float, clock.groups("0")[:5])
-        if clock[6]:
-            hours = hours % 12 + 12 * (clock[6] in "Pp")
-        return f"{24 * (days + date) + hours + minutes / 60 + seconds / 3600:.10f}h"
-
+    if name[:1] == "{":  # as Polars names the columns of a pivot
+        name = re.sub(r'[{}"]', "", name).replace(",", "_")
     name = re.sub(_ACCESSION, "", re.sub(_REPLICATE, "", name.replace("\N{MINUS SIGN}", "-")))
-    name = re.sub(r"^(1900-01-\d\d)$", r"\1 0:00", name)
-    return re.sub(r"^X+(?=[\d.]|[ZC]T)", "", re.sub(_CLOCK, in_hours, name).strip(" _"))
+    return re.sub(r"^X+(?=[\d.]|[ZC]T)", "", clocks_in_hours(name).strip(" _"))
 
 
 def _marks_of(name: str) -> list[_Mark]:
     marks = []
     for match in _MARK.finditer(_plain(name)):
         word, dash, minus, number, gap, unit = match.groups("")
+        start = match.start()
+        if len(word) == 1 and unit and not gap and not dash and match.start("number") > start + 1:
+            word, start = "", match.start("number")  # In D_4h and T_4h the letter is a group.
         if word or unit or name == "0":
             is_letter = len(unit) == 1 and unit.isascii() and (gap == "_" or unit.isupper())
             is_faint = word.lower() in ("d", "h") or (is_letter and not word)
-            span = match.start(), match.end("number"), match.end()
+            span = start, match.end("number"), match.end()
             marks.append(
                 _Mark(word.lower(), bool(dash), minus + number, unit.lower(), is_faint, span)
             )
@@ -367,11 +366,19 @@ def _stem_times(names: Sequence[str], stems: list[str | None]) -> Times | None:
                 for j, value, rest in zip(places[s], part.values, part.rests or [], strict=True):
                     values[j], rests[j] = value, rest
             remarks = sorted({remark for part in found.values() for remark in part.remarks})
-            return Times(values, remarks, rests=rests, series=[r.strip(" _.-") for r, _ in rests])
+            heads = {s: _shared_start([rests[j][0] for j in own]) for s, own in places.items()}
+            return Times(
+                values, remarks, rests=rests, series=[heads[s or ""].strip(" _.-") for s in stems]
+            )
     others = [name for name, other in zip(names, stems, strict=True) if other != stem]
     raise AmbiguousTimes(
         f"the headers {listed(others)} are unlike {quoted(names[stems.index(stem)])}"
     )
+
+
+def _shared_start(texts: list[str]) -> str:
+    first, last = min(texts), max(texts)
+    return next(first[:k] for k in range(len(first), -1, -1) if last.startswith(first[:k]))
 
 
 def _series_times(names: Sequence[str], stem: str) -> Times | None:

@@ -53,7 +53,8 @@ UNIT_WORDS = {
     "сек 秒",
     "min": "min mins minute minutes minuten minuto minutos minuti minuter мин 分钟 分",
     "h": "hr hrs hour hours hpa hpi hpf hpt std stunde stunden heure heures hora horas ora ore uur "
-    "uren timme timmar godz godzina ч час часа часов часы 小时 時間 시간",
+    "uren timme timmar tunti tuntia godz godzina godziny hodina hodiny saat ώρα ώρες година "
+    "ч час часа часов часы 小时 時間 시간",
     "d": "day days dpa dpi dpf dpt tag tage tagen jour jours dia dias día días giorno giorni dag "
     "dagen dzień dni день дни сутки 天 日",
     "weeks": "wk wks week weeks woche wochen semaine semaines semana semanas settimana settimane "
@@ -63,7 +64,8 @@ UNIT_WORDS = {
 TIME_WORDS = (
     "time times timepoint timepoints zeit zeitpunkt zeitpunkte messzeit uhrzeit temps tiempo tempo "
     "tijd tijdstip tijdpunt tid tidpunkt tidspunkt czas čas aika idő zaman время 时间 时间点 "
-    "時間 時刻 시간"
+    "時間 時刻 시간 aeg laikas laiks vrijeme vreme време timp tími χρόνος waktu זמן وقت الوقت "
+    "زمان समय เวลา gian"
 )
 HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "weeks": 168.0}
 
@@ -84,12 +86,14 @@ _VOCABULARY = {
     Role.RECORD: _words(
         "fastq file files filename path bam url md5 barcode index accession gsm srr srx sra "
         "biosample description comment comments note notes remark remarks bemerkung rin lane "
-        "flowcell strandedness sizefactor factors size depth reads operator protocol"
+        "flowcell strandedness sizefactor factors size depth reads operator protocol spot bases "
+        "bytes"
     ),
     Role.GROUP: _words(
         "group groups genotype geno condition cond treatment treat trt treated sex gender tissue "
         "organ strain line diet feeding dose drug agent arm stimulus stimulation disease "
         "diagnosis status phenotype species organism cultivar ecotype medium media mutant mutation "
+        "genotypes conditions treatments knockout transgene allele construct background "
         "knockdown sirna shrna infection photoperiod regimen region type celltype cellline class "
         "gruppe genotyp bedingung behandlung geschlecht gewebe stamm linie diät futter dosis "
         "groupe traitement sexe tissu souche lignée régime grupo genotipo condición tratamiento "
@@ -126,12 +130,14 @@ _VOCABULARY = {
     Role.STATISTIC: _words(
         "sd se sem std stdev stderr error var variance cv ci lower upper pvalue pval padj qvalue "
         "qval fdr adj p q stat statistic lfc logfc fc log2foldchange log2fold fold basemean base "
-        "aveexpr ave length efflen"
+        "aveexpr ave length efflen deviation stabw standardabweichung standardfehler länge écart "
+        "longueur desviación longitud deviazione"
     ),
     Role.VALUE: _words(
         "value values val expression expr exprs count counts numreads abundance intensity signal "
         "level tpm fpkm rpkm cpm logcpm coverage cov cq ct dct ddct rq quantity od luminescence "
-        "fluorescence absorbance rlu rfu area freq y response mean wert werte messwert valeur "
+        "fluorescence absorbance rlu rfu area freq y response mean mittelwert moyenne "
+        "promedio wert werte messwert valeur "
         "valor valore waarde värde wartość expresión espressione значение 值 表达量 値"
     ),
 }

@@ -5,7 +5,9 @@ from __future__ import annotations
 from ..source import Selection, Source
 from ..table import Table
 from .blocks import choose_block
+from .doubts import doubt_comments
 from .fields import Fields
+from .heads import settle_head
 from .long import read_long
 from .samples import has_samples_in_rows, read_samples
 from .wide import read_wide
@@ -16,9 +18,14 @@ def arrange(source: Source, selection: Selection) -> Table:
     choose_block(source, selection.block)
     if selection.layout == "wide" and selection.axis:
         return read_wide(source, selection)
+    settle_head(source)
+    filled = source.fill_down()
     fields = Fields(source, selection)
-    if selection.layout != "wide" and (table := read_long(fields)) is not None:
-        return table
-    if not selection.axis or has_samples_in_rows(fields):
-        return read_samples(fields)
-    return read_wide(source, selection)
+    table = None if selection.layout == "wide" else read_long(fields)
+    if table is None and selection.axis and not has_samples_in_rows(fields):
+        table = read_wide(source, selection)
+    else:
+        table = table or read_samples(fields)
+        table.messages += tuple(filled)
+    table.warnings += () if source.is_typed else doubt_comments(table.ids)
+    return table

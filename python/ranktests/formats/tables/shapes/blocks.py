@@ -1,31 +1,35 @@
-"""What instruments write around their readings: further tables, and footers."""
+"""What stands around a table: further tables, and the footers of instruments."""
 
 from __future__ import annotations
 
+from bisect import bisect
+from itertools import pairwise
+
 import numpy as np
 
-from ....support.wording import counted, quoted
+from ....support.wording import counted, listed
 from ..cells import TEXT, WHOLE, kinds_of
 from ..labels.clues import is_absent
 from ..labels.headers import shape
-from ..labels.times import like_the_first
+from ..labels.times import before_renaming, like_the_first
 from ..labels.words import Role, role_of
 from ..source import Source
 
 _FIRST_COLUMNS = 4
+_MOST_BLOCKS = 1000
 
 
 def choose_block(source: Source, block: int | None) -> None:
     """Narrows a source whose header comes again, as for another plate, to one of its tables."""
     starts = _repeats_of_header(source)
     if block is None and starts:
-        titles = [next(filter(None, source.row(start - 1)), "") for start in starts]
-        places = [
-            f"{source.row_name(i)} ({quoted(t)})" for i, t in zip(starts, titles, strict=True)
-        ]
+        places = []
+        for start in starts[:4]:
+            title = [cell for cell in source.row(start - 1) if cell]
+            places.append(source.row_name(start) + f" ({listed(title)})" * (len(title) == 1))
         raise ValueError(
-            f"the file holds {len(starts) + 1} tables, as for several wavelengths or plates: the "
-            f"header comes again at {', '.join(places[:4])}; choose one with the option block, "
+            f"the file holds {len(starts) + 1} tables, as for several groups or plates: the "
+            f"header comes again at {', '.join(places)}; choose one with the option block, "
             "from 1"
         )
     if block is None:
@@ -33,6 +37,8 @@ def choose_block(source: Source, block: int | None) -> None:
     if block > len(starts) + 1:
         raise ValueError(f"there is no block {block} among {counted(len(starts) + 1, 'table')}")
     start, stop = [-1, *starts, len(source.rows)][block - 1 : block + 1]
+    while stop > start + 1 and block <= len(starts) and not _readings(source, stop - 1):
+        stop -= 1  # The title of the next.
     if start + 1 == stop:
         raise ValueError(f"block {block} has a header but no rows of data")
     if start >= 0:
@@ -44,12 +50,54 @@ def choose_block(source: Source, block: int | None) -> None:
 def _repeats_of_header(source: Source) -> list[int]:
     named = [j for j in range(source.width) if source.names[j]]
     for j in named[:_FIRST_COLUMNS]:
-        if role_of(source.names[j]) in (Role.TIME, Role.HOUSEKEEPING) and source.counts[j, TEXT]:
+        # In a column of numbers, a word is rare enough to look for.
+        is_logged = role_of(source.names[j]) in (Role.TIME, Role.HOUSEKEEPING)
+        is_mixed = source.counts[j, TEXT] and not source.is_text(j)
+        if is_mixed or (source.counts[j, TEXT] and (is_logged or not j)):
             levels = source.levels(j)
             if source.names[j] in levels.labels:
                 rows = np.flatnonzero(levels.codes == levels.labels.index(source.names[j])).tolist()
-                return [i for i in rows if i and 2 * sum(map(bool, source.row(i))) > len(named)]
-    return []
+                return [i for i in rows if i and _is_header(source.row(i), source, is_logged)]
+    if len(named) < 3 or not source.counts[0, TEXT] or not source.names[named[-1]][0].isdigit():
+        return []
+    # Under another corner, a header of numbers shows by the first series that follows it again.
+    is_first = source.levels(0).codes == 0
+    rows = np.flatnonzero(is_first[1:] & ~is_first[:-1])[:_MOST_BLOCKS].tolist()
+    return [i for i in rows if i > 1 and _is_header(source.row(i), source, False)]
+
+
+def _is_header(row: list[str], source: Source, is_logged: bool) -> bool:
+    """Whether most cells repeat the header's; an instrument's next table may have other wells."""
+    names = before_renaming(source.names)
+    fits = [
+        cell == name or (is_logged and bool(cell))
+        for cell, name in zip(row, names, strict=True)
+        if name
+    ]
+    return 2 * sum(fits) > len(fits)
+
+
+def tables_abreast(source: Source, id_column: int, columns: list[int]) -> list[str] | None:
+    """For each column the title of its table, if the identifiers come again between the values."""
+    names = before_renaming(source.names)
+    again = [j for j in range(min(columns), max(columns)) if names[j] == names[id_column] != ""]
+    if not (again := [j for j in again if j != id_column and j not in columns]):
+        return None
+    for j in again:
+        if source.cells(j) != source.cells(id_column):
+            raise ValueError(
+                f"the file holds tables side by side whose rows differ, as column {j + 1} shows; "
+                "save each on its own"
+            )
+    above = list(source.above.values())[-1:]
+    titles = []
+    for k, (start, stop) in enumerate(pairwise([0, *again, source.width]), 1):
+        titles.append(
+            next((cell for row in above for cell in row[start:stop] if cell), f"table {k}")
+        )
+    if len(set(titles)) < len(titles):
+        titles = [f"table {k + 1}" for k in range(len(titles))]
+    return [titles[bisect(again, j)] for j in columns]
 
 
 def cut_around_samples(source: Source, time: int) -> None:

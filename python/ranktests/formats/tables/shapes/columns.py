@@ -18,8 +18,10 @@ from ..labels.headers import (
     names_statistic,
     names_times,
     shape,
+    spreads_among,
 )
 from ..labels.times import before_renaming, holds_time, is_schedule
+from ..labels.words import is_unnamed
 from ..source import Selection, Source
 
 
@@ -54,7 +56,9 @@ def choose_columns(
     if chosen is not None:
         return Roles(id_column, chosen, [])
     others = [j for j in columns.used if j != id_column and j not in taken]
-    values = columns.values(others, selection.axis)
+    names = [columns.names[j] for j in others]
+    spreads = {j for j, found in zip(others, spreads_among(names), strict=True) if found}
+    values = columns.values([j for j in others if j not in spreads], selection.axis)
     if selection.axis and selection.is_sample:
         samples = [*samples, *(j for j in others if selection.is_sample(columns.names[j]))]
     values = sorted({*values, *(j for j in samples if columns.numbers[j] and j != id_column)})
@@ -64,6 +68,7 @@ def choose_columns(
     for j in sorted(set(others) - set(values)):
         is_odd = columns.numbers[j] > columns.texts[j] and not names_annotation(columns.names[j])
         reason = "as their headers are unlike the others" if is_odd else "as annotation"
+        reason = "as spreads or numbers of replicates" if j in spreads else reason
         left_out.setdefault(reason, []).append(columns.names[j] or f"column {j + 1}")
     messages = [f"left out {reason}: {listed(labels)}" for reason, labels in left_out.items()]
     if id_column is not None and selection.axis and selection.id_column is None:
@@ -86,7 +91,7 @@ class Columns:
         self.texts = counts[:, TEXT]
         self.is_whole = counts[:, WHOLE] == self.numbers
         filled = counts[:, MISSING:].sum(axis=1)
-        self.used = [j for j, name in enumerate(self.names) if name or filled[j]]
+        self.used = [j for j, name in enumerate(self.names) if filled[j] or not is_unnamed(name)]
 
     def position(self, key: str | int) -> int:
         if isinstance(key, str):

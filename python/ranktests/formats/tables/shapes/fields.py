@@ -8,14 +8,16 @@ from itertools import dropwhile
 
 import numpy as np
 
-from ..labels.clues import EVEN_NUMBERS, clue_of, is_absent
-from ..labels.headers import names_annotation, shape
+from ..labels.clues import EVEN_NUMBERS, clue_of, is_absent, times_of
+from ..labels.headers import names_annotation, names_identifiers, shape
 from ..labels.times import (
+    AmbiguousTimes,
     are_plainly_times,
     as_numbers,
     counts_up,
     holds_time,
     is_even,
+    is_steady,
     like_the_first,
 )
 from ..labels.words import Role, is_short_time_name, is_unnamed, role_of, time_rank
@@ -94,10 +96,18 @@ class Fields:
             # A name in the corner of a wide table belongs to the header row.
             if found and clue_of("time", self._leading_labels(found[0])):
                 return found[0]
+        if not self.source.has_header and not self.source.is_typed and self.selection.axis:
+            # Without a header, only the cells can show that each row is a sample.
+            first = [j for j in self.used[:_FIRST_COLUMNS] if self.source.is_text(j) or not j]
+            found = [j for j in first if self.selection.layout == "auto" and self._rank(j)]
+            return max(found, key=self._rank, default=None)
         if not self.source.has_header or (self.has_timed_headers and self.selection.axis):
             return None
         named = [j for j in self.used if time_rank(self.names[j]) >= 1]
         first = [j for j in self.used[:_FIRST_COLUMNS] if j not in named]
+        # If most headers are like "time 0", they name the samples.
+        if len(named) > 2 and 3 * len(named) > 2 * len(self.used) - 2:
+            named = [j for j in named if not re.search(r"\d", self.names[j])]
         ranks = {j: self._rank(j) for j in named + first if j not in (self.chosen or ())}
         best = max(ranks, key=ranks.__getitem__, default=None)
         return best if best is not None and ranks[best] > 0 else None
@@ -132,9 +142,9 @@ class Fields:
                 if is_lettered or is_least or len(set(clue.times.values)) < 3:
                     return 0
             return clue.rank if clue else 0
-        if self.roles[j] not in (None, Role.SAMPLE, Role.GROUP) or (
-            names_annotation(name) and self.roles[j] is None and not self.source.is_text(j)
-        ):
+        if self.roles[j] not in (None, Role.SAMPLE, Role.GROUP):
+            return 0
+        if names_annotation(name) and not names_identifiers(name) and not self.source.is_text(j):
             return 0
         return self._rank_of_labels(j) if self.source.is_text(j) else self._rank_of_numbers(j)
 
@@ -143,8 +153,10 @@ class Fields:
         if not any(re.search(r"\d", self.source.row(i)[j]) for i in (0, -1)):
             return 0
         labels = self.source.levels(j).labels
-        if len(labels) > _MOST_UNNAMED_TIMES or not are_plainly_times(labels):
+        if len(labels) > _MOST_UNNAMED_TIMES:
             return 0
+        if not are_plainly_times(labels):
+            return EVEN_NUMBERS if j == self.used[0] and self._names_samples(j) else 0
         clue = clue_of(self.names[j], labels)
         if not clue or len(set(clue.times.values)) < 3:
             return 0
@@ -152,26 +164,68 @@ class Fields:
             return 0
         return 0 if any(re.match(r"CT_?0\d\d", label) for label in labels) else clue.rank
 
+    def _names_samples(self, j: int) -> bool:
+        """Whether labels such as T4 and WT_4_1 hold a schedule, while the headers hold none."""
+        headers = [self.names[k] for k in self.used[1:_NAMES_COMPARED]]
+        if (
+            self.roles[j] is Role.FEATURE
+            or self.height > _MOST_UNNAMED_TIMES
+            or not self.source.has_header
+        ):
+            return False
+        try:
+            times = times_of("", self.source.levels(j).of_rows())
+        except AmbiguousTimes:
+            return False
+        if not times or np.isnan(times.values).any() or any(holds_time(headers)):
+            return False
+        distinct, sizes = np.unique(times.values, return_counts=True)
+        is_planned = is_even(times.values) or (distinct[0] == 0 and sizes.min() == sizes.max())
+        is_sure = times.marked or sizes.min() > 1
+        return bool(
+            len(distinct) > 3 and is_planned and is_sure and not counts_up(times.values, None)
+        )
+
     def _rank_of_numbers(self, j: int) -> float:
         """Under an unknown name, only even steps that do more than count the rows are times."""
         name, others = self.names[j], [k for k in self.used[: 2 * _FIRST_COLUMNS] if k != j]
-        if self.roles[j] or is_unnamed(name) or re.search(r"\d", name) or not self._is_round(j):
+        is_first = j == self.used[0]
+        is_nameless = is_unnamed(name) or names_identifiers(name)
+        if self.roles[j] or (not is_first if is_nameless else re.search(r"\d", name)):
+            return 0
+        if not (is_first or self._is_round(j)) or not self.source.numbers_in(j):
             return 0
         numbers = as_numbers(self.source.levels(j).labels) or []
-        if len(numbers) < 4 or not is_even(numbers) or counts_up(numbers):
+        is_log = is_first and len(numbers) == self.height and is_steady(numbers)
+        if len(numbers) < 4 or not (is_log or is_even(numbers)) or counts_up(numbers):
+            return 0
+        if is_nameless and not self._is_unlike_identifiers(numbers):
             return 0
         codes = self.source.levels(j).codes
         if len(numbers) == self.height and (counts_up(numbers, None) or numbers != sorted(numbers)):
             return 0
         # Small counts take every value too, but not equally often.
         sizes = np.bincount(codes)
-        if sizes.max() > 1.5 * sizes.min() or shape(name) in (shape(self.names[k]) for k in others):
+        is_like_others = not is_nameless and shape(name) in (shape(self.names[k]) for k in others)
+        if sizes.max() > 1.5 * sizes.min() or is_like_others:
             return 0
         later = [k for k in others if self.source.numbers_in(k) and not self.roles[k]]
         is_alone = not any(
             self._steps_evenly(k) for k in later[-2:] if self.size(k) >= len(numbers)
         )
         return EVEN_NUMBERS if is_alone else 0
+
+    def _is_unlike_identifiers(self, numbers: list[float]) -> bool:
+        """Whether even steps in the first column are sooner times than the numbers of some rows."""
+        others = self.used[1:_NAMES_COMPARED]
+        if any(map(self.source.is_text, others)) or counts_up(numbers, None):
+            return False
+        headers = [self.names[j] for j in others]
+        if any(holds_time(headers)) and not counts_up(as_numbers(headers) or [0]):
+            return False
+        is_fractional = not all(number.is_integer() for number in numbers)
+        is_long = self.source.has_header or self.height > 7
+        return is_long and (numbers[0] == 0 or is_fractional or len(numbers) < self.height)
 
     def _is_round(self, j: int) -> bool:
         """A quick look at a few cells, which spares most columns of values a full one."""

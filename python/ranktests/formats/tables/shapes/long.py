@@ -150,9 +150,18 @@ def _series_column(fields: Fields) -> int | None:
     if any(role is Role.GROUP and fields.size(j) > 1 for j, role in roles.items()):
         return None
     units = [j for j in fields.used if roles[j] in (Role.REPLICATE, Role.SAMPLE) and repeats(j)]
+    units += [j for j in unknown if len(unknown) < 4 and repeats(j) and _is_balanced(fields, j)]
     units = [j for j in units if not re.search(r"(?i)r[eé]p|wiederh|wdh", fields.names[j])]
     units = [j for j in units if 3 * fields.size(j) <= fields.height]
     return max(units, key=fields.size, default=None)
+
+
+def _is_balanced(fields: Fields, j: int) -> bool:
+    """Whether each number of a column has most of the times, as a cell's does and no count's."""
+    codes, times = _codes(fields, j), _codes(fields, fields.time or 0)
+    is_last = j == max(k for k in fields.used if fields.source.numbers_in(k))
+    is_crossed = codes.crossed(times).size >= 0.8 * codes.size * times.size
+    return codes.size > 1 and times.size > 2 and is_crossed and not is_last
 
 
 class _LongTable:

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
 from ....support.wording import listed, quoted
-from ..labels.clues import is_absent
+from ..labels.clues import is_absent, is_coded
 from ..labels.headers import names_annotation, names_identifiers, names_series, shape
-from ..labels.times import as_numbers, counts_up, holds_time, is_schedule
+from ..labels.times import are_plainly_times, as_numbers, counts_up, is_schedule
 from ..labels.words import Role, is_unnamed, time_rank
 from ..table import Table
 from .blocks import cut_around_samples
 from .columns import choose_columns
 from .fields import Fields
+from .heads import fold_replicates
 
 _DESCRIBING = (Role.TIME, Role.GROUP, Role.REPLICATE, Role.BATCH, Role.SAMPLE, Role.RECORD)
 _MOST_SETTINGS = 6
@@ -25,7 +27,9 @@ def has_samples_in_rows(fields: Fields) -> bool:
     """Whether a column of times, or of the samples of a sheet, shows that each row is a sample."""
     source, time = fields.source, fields.time
     if time is None:
-        return _counter(fields) is not None or _lists_samples(fields)
+        is_sample, sample = fields.selection.is_sample, fields.sample
+        is_listed = is_sample and sample is not None and is_sample(source.row(0)[sample])
+        return bool(is_listed) or _counter(fields) is not None
     if fields.is_time_given():
         return True
     labels = [j for j in fields.used if j != time and (j == fields.id or source.is_text(j))]
@@ -44,14 +48,15 @@ def has_samples_in_rows(fields: Fields) -> bool:
     if source.is_text(time) or not labels:
         return True
     name, numbers = fields.names[time], as_numbers(source.levels(time).labels) or []
-    is_measured = len(numbers) == fields.height and not is_schedule(source.levels(time).labels)
-    if is_measured and names_identifiers(fields.names[first]) and first in labels:
+    is_planned = fields.is_time_named() and is_schedule(source.levels(time).labels)
+    is_each_own = len(numbers) == fields.height and not is_planned
+    if is_each_own and names_identifiers(fields.names[first]) and first in labels:
         source.warnings.append(
-            f"each row was read as a series, although a column is named {quoted(name)}; if each "
-            f"row is a sample, give the option times with that name"
+            f"each row was read as a series, although the column {quoted(name)} may hold times; "
+            f"if each row is a sample, give the option times with that name"
         )
         return False
-    return fields.is_time_named() or not names_identifiers(fields.names[first])
+    return True
 
 
 def _counter(fields: Fields) -> int | None:
@@ -62,22 +67,6 @@ def _counter(fields: Fields) -> int | None:
     )
 
 
-def _lists_samples(fields: Fields) -> bool:
-    """Whether a column has the names in a sample sheet. One that is only called so is warned of."""
-    source, sample, is_sample = fields.source, fields.sample, fields.selection.is_sample
-    if sample is None:
-        return False
-    if is_sample and is_sample(source.row(0)[sample]):
-        return True
-    headers = [fields.names[j] for j in fields.used[:400] if j != sample and source.numbers_in(j)]
-    if sample == fields.used[0] and headers and not is_sample and not any(holds_time(headers)):
-        source.warnings.append(
-            f"each row was read as a series, although the first column is named "
-            f"{quoted(fields.names[sample])}; if each row is a sample, give the option axis 0"
-        )
-    return False
-
-
 def read_samples(fields: Fields) -> Table:
     """The table turned, with the columns that describe the samples as its annotations."""
     source, selection, time = fields.source, fields.selection, fields.time
@@ -85,6 +74,8 @@ def read_samples(fields: Fields) -> Table:
         cut_around_samples(source, time)
         fields.height = len(source.rows)
     describing, housekeeping = _describing_columns(fields)
+    if time is not None and fields.chosen is None:
+        _refuse_unaligned(fields, time, describing)
     label = next(
         (j for j in (fields.id, fields.sample, time, _counter(fields)) if j is not None), None
     )
@@ -116,7 +107,7 @@ def read_samples(fields: Fields) -> Table:
             f"each row was read as a sample and each column as a series, as with axis 0, since "
             f"{quoted(source.title(time))} holds times"
         )
-        if fields.is_time_named() or source.is_text(time):
+        if fields.is_time_named() or are_plainly_times(source.levels(time).labels[:400]):
             source.messages.append(line)
         else:
             source.warnings.append(f"{line}; if it does not, give the option layout 'wide'")
@@ -127,15 +118,43 @@ def read_samples(fields: Fields) -> Table:
         )
     described = [j for j in describing if j not in roles.values]
     described += [j for j in housekeeping if j not in roles.values and _is_setting(fields, j)]
-    is_indexed = label is None or label >= source.width
-    return Table(
+    if label in source.continued:
+        names: list[Any] | None = source.levels(label or 0).of_rows()
+    else:
+        names = (
+            source.index_labels() if label is None or label >= source.width else source.cells(label)
+        )
+    table = Table(
         values,
         ids=[fields.names[j] for j in kept or roles.values] if source.has_header else None,
-        columns=source.index_labels() if is_indexed else source.cells(label or 0),
+        columns=names,
         annotations={_name(fields, j): source.levels(j).of_rows() for j in described},
         messages=source.messages + roles.messages,
         warnings=source.warnings,
     )
+    return table if time is None else fold_replicates(table, by_name=bool(selection.axis))
+
+
+def _refuse_unaligned(fields: Fields, time: int, describing: list[int]) -> None:
+    """Stops where the columns of values do not all belong to one column of times."""
+    source, own = fields.source, as_numbers(fields.source.levels(time).of_rows())
+    wells = [name for name in fields.names if name.isdigit()]
+    is_plate = len(wells) in (12, 24) and 2 * len(wells) * fields.size(time) == 3 * fields.height
+    if is_plate and not source.row(1)[time]:
+        raise ValueError(
+            "each time has a block of rows in the shape of a plate; export a column for each well"
+        )
+    for j in describing:
+        is_after_values = j > time + 1 and j - 1 not in describing and j + 1 < source.width
+        if own and is_after_values and time_rank(fields.names[j]) == time_rank(fields.names[time]):
+            other = as_numbers(source.levels(j).of_rows())
+            step = np.ptp(own) / fields.size(time)
+            if other and np.abs(np.subtract(own, other)).max() > step:
+                raise ValueError(
+                    f"the series have times of their own, as in column {j + 1} "
+                    f"({quoted(source.title(j))}); give one series with the options times and "
+                    "columns, or make a long table with a row for each value"
+                )
 
 
 def _name(fields: Fields, j: int) -> str:
@@ -153,12 +172,14 @@ def _describing_columns(fields: Fields) -> tuple[list[int], list[int]]:
         j for j in numeric if j != time and fields.roles[j] in (None, Role.VALUE, Role.FEATURE)
     ]
     shapes = Counter(shape(fields.names[j]) for j in numeric)
-    are_fractions = sum(not source.is_whole(j) for j in unknown) > len(unknown) / 2
+    are_fractions = sum(not source.is_whole(j) for j in unknown) >= len(unknown) / 2
     place = {j: k for k, j in enumerate(fields.used)}
     describing, housekeeping = [], []
     for j in fields.used:
         name, role = fields.names[j], fields.roles[j]
-        if j in (time, fields.sample) or j >= source.width or fields.is_named_factor(j):
+        is_other_time = time_rank(name) >= 3 and len(name) > 3 and _rises(fields, j)
+        is_known = j in (time, fields.sample) or j >= source.width or fields.is_named_factor(j)
+        if is_known or is_other_time:
             describing.append(j)
         elif shapes[shape(name)] > 1 and re.search(r"\d", name) and not re.search("[°º℃]", name):
             continue  # "Well 1" and "Well 2" are series.
@@ -175,12 +196,16 @@ def _describing_columns(fields: Fields) -> tuple[list[int], list[int]]:
                 housekeeping += [] if is_unnamed(name) else [j]
                 describing += [j] if is_unnamed(name) else []
             elif (
-                place[j] < place[time] < place[unknown[-1]]
-                and (are_fractions or _is_setting(fields, j))
-            ) or (
-                are_fractions
-                and fields.size(j) <= _MOST_SETTINGS
-                and counts_up(_numbers(fields, j))
+                (
+                    place[j] < place[time] < place[unknown[-1]]
+                    and (are_fractions or _is_setting(fields, j))
+                )
+                or _is_code(fields, j)
+                or (
+                    are_fractions
+                    and fields.size(j) <= min(_MOST_SETTINGS, fields.height / 3)
+                    and counts_up(_numbers(fields, j))
+                )
             ):
                 describing.append(j)
     return describing, housekeeping
@@ -189,6 +214,17 @@ def _describing_columns(fields: Fields) -> tuple[list[int], list[int]]:
 def _numbers(fields: Fields, j: int) -> list[float]:
     labels = [label for label in fields.source.levels(j).labels if not is_absent(label)]
     return as_numbers(labels) or [np.nan]
+
+
+def _rises(fields: Fields, j: int) -> bool:
+    numbers = _numbers(fields, j)
+    return len(numbers) > 2 and numbers == sorted(numbers)
+
+
+def _is_code(fields: Fields, j: int) -> bool:
+    """Whether a column under an unknown word holds a few codes, unlike the last ones."""
+    numbers = as_numbers(fields.source.levels(j).of_rows()) or []
+    return is_coded(numbers) and all(fields.size(k) > 4 for k in fields.used[-2:] if k != j)
 
 
 def _is_whole(fields: Fields, j: int) -> bool:

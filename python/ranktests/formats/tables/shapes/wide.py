@@ -4,14 +4,21 @@ from __future__ import annotations
 
 import re
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from ....support.wording import listed, quoted
 from ..cells import BLANK, MISSING, TEXT, WHOLE, kinds_of
-from ..labels.clues import clue_of
-from ..labels.headers import names_annotation, names_identifiers, names_series, names_times, shape
+from ..labels.clues import clue_of, is_coded
+from ..labels.headers import (
+    blank_unnamed,
+    names_annotation,
+    names_identifiers,
+    names_series,
+    names_times,
+    shape,
+    spread,
+)
 from ..labels.times import (
     are_plainly_times,
     as_numbers,
@@ -24,8 +31,9 @@ from ..labels.times import (
 from ..labels.words import Role, is_short_time_name, is_unnamed, role_of, time_rank
 from ..source import Selection, Source
 from ..table import Table
-from .blocks import cut_below_series
+from .blocks import cut_below_series, tables_abreast
 from .columns import choose_columns
+from .doubts import doubt_rows, without_sums
 
 _MOST_DESCRIPTIONS = 40
 _NAMES_COMPARED = 400
@@ -39,13 +47,14 @@ def read_wide(source: Source, selection: Selection) -> Table:
     roles = choose_columns(source, selection, samples=rows.timed_columns())
     annotations = rows.annotations(roles.values)
     source.messages += roles.messages
+    if roles.id is not None and (titles := tables_abreast(source, roles.id, roles.values)):
+        annotations.setdefault("group", titles)
     ids = source.index_labels() if roles.id is None else source.cells(roles.id)
     values = source.numbers(roles.values, roles.id)
-    if ids and not source.is_typed and _is_total(ids[-1], values):
-        source.messages.append(f"left out the last row, {quoted(ids[-1])}, which sums the others")
-        ids, values = ids[:-1], values[:-1]
-    if ids and selection.layout == "auto" and not annotations:
-        _doubt_rows(source, ids, roles.values)
+    if ids:
+        ids, values = without_sums(source, ids, values)
+    if ids and selection.layout == "auto" and not (annotations or selection.is_sample):
+        doubt_rows(source, ids, roles.values, values)
     return Table(
         values,
         ids=ids,
@@ -171,13 +180,30 @@ class _Descriptions:
             )
         if not label:
             return has_labels and self.source.has_header and is_schedule(cells)
-        return self._is_unnamed_schedule(label, values, cells)
+        if label == "EWEIGHT":  # The weights of Cluster and Treeview.
+            return True
+        if self.selection.layout == "wide" or re.search(r"\d", label) or not self.source.has_header:
+            return False
+        return self._is_unnamed_schedule(label, values, cells) or self._is_code(label, values)
+
+    def _next_rows(self) -> list[list[str]]:
+        rows = range(len(self.below) + 1, len(self.source.rows))[:5]
+        return [self._cells(self.source.row(i)) for i in rows]
+
+    def _is_code(self, label: str, values: list[float]) -> bool:
+        """Whether a row under an unknown word has the pattern of a design, and is alone in that."""
+        others = [as_numbers(row) or [] for row in self._next_rows()]
+        if not is_coded(values) or len(others) < 2 or any(0 < len(set(row)) < 5 for row in others):
+            return False
+        self.source.warnings.append(
+            f"the row {quoted(label)} was read as a factor of the samples; if it is a series, "
+            "give the option layout 'wide'"
+        )
+        return True
 
     def _is_unnamed_schedule(self, label: str, values: list[float], cells: list[str]) -> bool:
         """Whether a row under an unknown word is regular enough to be the times, and alone so."""
         source, distinct = self.source, set(values)
-        if self.selection.layout == "wide" or re.search(r"\d", label) or not source.has_header:
-            return False
         if (
             len(distinct) < 4
             or not is_even(values)
@@ -187,9 +213,7 @@ class _Descriptions:
             return False
         if len(values) % len(distinct) or are_plainly_times(self._cells(source.names)):
             return False
-        others = [
-            self._cells(source.row(i)) for i in range(len(self.below) + 1, len(source.rows))[:5]
-        ]
+        others = self._next_rows()
         if len(others) < 2 or any(
             is_even(as_numbers(row) or []) or is_schedule(row) for row in others
         ):
@@ -221,14 +245,11 @@ class _Descriptions:
                     (self.above if name in self.above else self.below).pop(name)
                     source.names, source.has_header = list(row), True
                     break
-        names = [
-            "" if is_unnamed(name) or re.fullmatch(r"_duplicated_\d+|\.\.\.\d+", name) else name
-            for name in source.names
-        ]
+        names = blank_unnamed(source.names)
         first = max(self.body[0], next((j for j in self.body if names[j]), 0))
         body = [j for j in range(first, self.body[-1] + 1) if not source.is_text(j)]
-        if source.has_header and (spread := _spread([names[j] for j in body])):
-            for j, name in zip(body, spread, strict=True):
+        if source.has_header and (merged := spread([names[j] for j in body])):
+            for j, name in zip(body, merged, strict=True):
                 source.names[j] = name
             source.messages.append(
                 "a header with blank cells after it was read as naming those too"
@@ -250,7 +271,7 @@ class _Descriptions:
         found = {}
         for name, row in source.annotations.items():
             own = [row[j] for j in columns]
-            found[name] = (source.is_typed and _spread(own)) or own
+            found[name] = (source.is_typed and spread(own)) or own
         if len(self.body) < 2:
             source.say_what_was_skipped(0)
             return found
@@ -285,6 +306,19 @@ class _Descriptions:
         source.say_what_was_skipped(self.used_above)
         return found
 
+    def _centred(self, cells: list[str]) -> list[str] | None:
+        """The labels spread out, if one stands somewhere above each run of the header's times."""
+        names = before_renaming([self.source.names[j] for j in self.body])
+        starts = [
+            k
+            for k, name in enumerate(names)
+            if name == names[0] and (not k or names[k - 1] != name)
+        ]
+        runs = [cells[start:stop] for start, stop in pairwise([*starts, len(cells)])]
+        if len(runs) < 2 or any(sum(map(bool, run)) != 1 for run in runs):
+            return None
+        return [max(run) for run in runs for _ in run]
+
     def _labels(self, name: str, label: str, cells: list[str]) -> list[str] | None:
         """A description's label for each sample, or ``None`` if it is a title or says nothing."""
         cells = ["" if is_unnamed(cell) else cell for cell in cells]
@@ -292,8 +326,10 @@ class _Descriptions:
         filled = [cell for cell in cells if cell]
         if len(set(filled)) < 2:
             return cells if is_named and len(filled) > max(1, len(cells) / 4) else None
-        if spread := _spread(cells, is_named):
-            return spread
+        if merged := spread(cells, is_named):
+            return merged
+        if centred := self._centred(cells):
+            return centred
         if is_named or len(filled) > 0.9 * len(cells) or name in self.below:
             return cells
         if not cells[0] and (kinds_of(filled) == TEXT).all() and name == list(self.above)[-1]:
@@ -304,48 +340,7 @@ class _Descriptions:
         return None
 
 
-def _doubt_rows(source: Source, ids: list[Any], columns: list[int]) -> None:
-    """Warns of identifiers that may be comments, and of a table that may be long after all."""
-    some = list(map(str, ids[:2000]))
-    is_narrow = len(columns) < 5 and not any(holds_time([source.names[j] for j in columns]))
-    if is_narrow and len(some) > 7 and 4 * len(set(some)) <= len(some) and any(some):
-        source.warnings.append(
-            "each row was read as a series, although the identifiers repeat; if each row is one "
-            "value, give the table a header such as gene,time,replicate,value"
-        )
-    marked = [
-        label for label in some if re.match(r"#[^\W\d]", label) and not re.search("[/!?]", label)
-    ]
-    if marked and 2 * len(marked) < len(some) and not source.is_typed:
-        source.warnings.append(
-            f"the rows {listed(marked)} were read as series; a comment needs a space after its #"
-        )
-
-
 def _names_header(label: str) -> bool:
     return bool(label) and (
         names_identifiers(label) or (names_series(label) and shape(label) == label.lower())
     )
-
-
-def _spread(cells: list[str], is_sure: bool = False) -> list[str] | None:
-    """The cells with each label repeated over the blanks after it, if it seems merged over them."""
-    starts = [k for k, cell in enumerate(cells) if cell]
-    if not starts or starts[0] or len(starts) < 2 or len(starts) == len(cells):
-        return None
-    runs = [stop - start for start, stop in pairwise([*starts, len(cells)])]
-    labels = [cells[k] for k in starts]
-    is_timed = as_numbers(labels) is not None or all(holds_time(labels))
-    is_regular = len(set(runs)) == 1 or min(runs) > 2 - is_sure
-    if not is_regular and not (is_timed and 2 * sum(run > 1 for run in runs) > len(runs)):
-        return None
-    return [label for label, run in zip(labels, runs, strict=True) for _ in range(run)]
-
-
-def _is_total(label: Any, values: Any) -> bool:
-    if len(values) < 3 or not re.fullmatch(r"(?i)(?:grand )?(?:totals?|sum):?", label):
-        return False
-    values = values.astype(float)
-    with np.errstate(all="ignore"):
-        is_sum = np.isclose(np.nansum(values[:-1], axis=0), values[-1], rtol=1e-3, atol=1e-9)
-    return bool(is_sum.any() and (is_sum | np.isnan(values[-1])).all())

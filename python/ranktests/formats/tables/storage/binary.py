@@ -12,6 +12,7 @@ from .waiting import patiently
 _IN_R = "load it in R and save the values with write.csv"
 _UNPACK = "unpack it first; only gzip is read as it is"
 _EXPORT = "export the table as CSV"
+_NO_COURSE = "it is no time course, so give a table with a value for each series and sample"
 # How each format begins, its name, and the way out.
 _REFUSED = [
     (
@@ -53,6 +54,17 @@ _REFUSED = [
         rb"BAM\x01|CRAM[\x02\x03]",
         "aligned reads (BAM or CRAM)",
         "count them first, as with featureCounts",
+    ),
+    (rb"##fileformat=VCF", "a list of variants (VCF)", _NO_COURSE),
+    (
+        rb"##gff-version|(?:#.*\n)*(?:[^\t\n]+\t){3}\d+\t\d+\t[^\t\n]+\t[-+.]\t[.012]\t\w+[ =]",
+        "an annotation of a genome (GTF or GFF)",
+        _NO_COURSE,
+    ),
+    (
+        rb"@HD\tVN:|[@>].*\n[ACGTUN]{20,}\s",
+        "a file of sequences (FASTA, FASTQ or SAM)",
+        _NO_COURSE,
     ),
     (
         rb"\^(?:DATABASE|SERIES|DATASET) = ",
