@@ -3,6 +3,7 @@
 The environment is new, lies outside the checkout, and has nothing else on its path: no Rust.
 """
 
+import argparse
 import os
 import shutil
 import subprocess
@@ -14,9 +15,11 @@ from pathlib import Path
 from environment import EXAMPLE_TABLE, ROOT, TOOLS, say
 
 FENCE = "0 0 1 1\n0 0 0 1\n0 0 0 0\n0 0 0 0\n"
+# What the tests read, apart from the package.
+SUITE = ("tests", "docs", "examples", "src", "README.md", "conftest.py", "pyproject.toml")
 
 
-def check(folder: Path) -> None:
+def check(folder: Path, suite: bool) -> None:
     venv.create(folder / "venv", with_pip=True)
     tools = folder / "venv" / TOOLS.name
     variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
@@ -46,6 +49,16 @@ def check(folder: Path) -> None:
     page = (folder / "report.html").read_text(encoding="utf-8")
     require(row["id"] in page, "the report shows it")
 
+    if suite:
+        install(f"{wheel}[test]")
+        for name in SUITE:
+            copy = shutil.copytree if (ROOT / name).is_dir() else shutil.copy
+            copy(ROOT / name, folder / name)
+        variables["PATH"] = os.pathsep.join([str(tools), *os.get_exec_path()])
+        command = [tools / "python", "-m", "pytest", "--quiet", "tests", "docs", "README.md"]
+        status = subprocess.run(command, cwd=folder, env=variables).returncode
+        require(status == 0, "the test suite passes against the wheel")
+
 
 def require(holds: bool, statement: str) -> None:
     if not holds:
@@ -54,5 +67,7 @@ def require(holds: bool, statement: str) -> None:
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--suite", action="store_true", help="also run the Python tests")
     with tempfile.TemporaryDirectory() as scratch:
-        check(Path(scratch))
+        check(Path(scratch), parser.parse_args().suite)

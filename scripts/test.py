@@ -8,7 +8,7 @@ import sys
 from environment import PYTHON, install_project, run, say
 
 if __name__ == "__main__":
-    install_project("test")
+    install_project("test,browser")
     if not sys.argv[1:]:
         say("Rust tests")
         run("cargo", "test", "--quiet", "--locked")

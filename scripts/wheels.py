@@ -1,6 +1,6 @@
 """Builds the sdist, and from it an abi3 wheel for Python 3.10 and later, into ``dist/``.
 
-On Linux, zig links the wheel against glibc 2.17, so it runs on other machines and needs no Docker.
+On Linux, zig links the wheel against glibc 2.17 or musl, so it runs on other machines.
 There is a wheel for each of the ``LINUX_TARGETS`` that Rust has, so after
 ``rustup target add aarch64-unknown-linux-gnu`` that one is cross-built too.
 """
@@ -12,7 +12,11 @@ from pathlib import Path
 
 from environment import MATURIN, PYTHON, install, run, say
 
-LINUX_TARGETS = ("x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu")
+LINUX_TARGETS = {
+    f"{processor}-unknown-linux-{library}": policy
+    for processor in ("x86_64", "aarch64")
+    for library, policy in (("gnu", "manylinux2014"), ("musl", "musllinux_1_2"))
+}
 
 
 def builds(native: bool) -> list[list[str]]:
@@ -24,7 +28,7 @@ def builds(native: bool) -> list[list[str]]:
     if sys.platform != "linux" or not targets:
         return [[]]
     install("ziglang")
-    return [["--zig", "--compatibility", "manylinux2014", "--target", name] for name in targets]
+    return [["--zig", "--compatibility", LINUX_TARGETS[name], "--target", name] for name in targets]
 
 
 if __name__ == "__main__":

@@ -16,7 +16,8 @@ mod sampling;
 mod series;
 mod text;
 
-#[pymodule]
+// The caches of tests and the borrows of NumPy arrays count on the GIL.
+#[pymodule(gil_used = true)]
 mod _core {
     use pyo3::prelude::*;
 

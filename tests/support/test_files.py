@@ -37,6 +37,15 @@ def test_a_write_keeps_links_permissions_and_pipes(tmp_path):
     assert target.stat().st_mode & 0o777 == 0o600
 
 
+@pytest.mark.skipif(os.name != "nt", reason="only Windows refuses to replace an open file")
+def test_a_file_that_is_open_elsewhere_is_kept(tmp_path):
+    path = tmp_path / "out.tsv"
+    path.write_text("old")
+    with path.open(), pytest.raises(PermissionError, match="close it"), write_whole(path) as file:
+        file.write("new")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
 def test_a_failure_names_the_users_path(tmp_path):
     with pytest.raises(FileNotFoundError, match=r"out\.tsv"), write_whole(tmp_path / "no/out.tsv"):
         pass

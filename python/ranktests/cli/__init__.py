@@ -5,6 +5,7 @@ A command reports bad input by raising an exception, which ``main`` turns into o
 """
 
 import argparse
+import errno
 import importlib
 import os
 import shlex
@@ -40,12 +41,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         if sys.stdout is not None:
             sys.stdout.flush()
         return status
-    except BrokenPipeError:
-        _discard_output()
-        return _CLOSED_PIPE
     except KeyboardInterrupt:
         return _INTERRUPTED
     except Exception as error:
+        if _is_closed_pipe(error):
+            _discard_output()
+            return _CLOSED_PIPE
         if os.environ.get("RANKTESTS_TRACEBACK"):
             raise
         _say(f"error: {_describe(error)}")
@@ -57,9 +58,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: list[str]) -> int:
-    # An identifier that the terminal's encoding lacks must not stop a run.
     with suppress(AttributeError):
-        sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+        # Windows would write pipes and files in a code page that lacks most letters.
+        encoding = "utf-8" if os.name == "nt" and not os.environ.get("PYTHONIOENCODING") else None
+        # An identifier that the terminal's encoding lacks must not stop a run.
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")  # type: ignore[union-attr]
     try:
         args = _parser(argv).parse_args(argv)
     except SystemExit as stop:
@@ -86,6 +89,12 @@ def _parser(argv: list[str]) -> argparse.ArgumentParser:
         module.configure(command)
         command.set_defaults(run=module.run)
     return parser
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    # Windows reports one as an invalid argument.
+    invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or (invalid and os.name == "nt")
 
 
 def _describe(error: Exception) -> str:

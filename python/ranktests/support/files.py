@@ -170,13 +170,18 @@ def _replacing(name: str) -> Iterator[IO[bytes]]:
     draft = os.path.join(os.path.dirname(target), f".ranktests-{os.urandom(8).hex()}.part")
     try:
         with open(draft, "xb") as file:
-            with suppress(OSError):
-                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+            # On Windows a draft that is read-only could be neither moved nor removed.
+            if os.name != "nt":
+                with suppress(OSError):
+                    os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
             yield file
         os.replace(draft, target)
     except OSError as error:
         if error.filename == draft:
-            raise type(error)(error.errno, error.strerror, name) from None
+            # Windows does not replace a file while a spreadsheet, say, has it open.
+            held = os.name == "nt" and isinstance(error, PermissionError) and error.filename2
+            hint = "; close it if another program has it open" if held else ""
+            raise type(error)(error.errno, f"{error.strerror}{hint}", name) from None
         raise
     finally:
         with suppress(OSError):
