@@ -11,9 +11,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::{Step, Tail};
 use crate::{Control, Result};
 
-/// The permutations at one level of one run, and the walks that they come from.
-const POPULATION: usize = 1 << 13;
-const WALKS: usize = 1 << 7;
+/// The permutations that one walk adds to a level.
+const WALK: usize = 64;
 /// Runs are added this many at a time.
 const BATCH: usize = 16;
 /// Steps of the tail lie at least this far apart, in its logarithm.
@@ -29,12 +28,21 @@ pub struct Goal {
     pub error: f64,
     /// No runs are added after this many evaluations of the statistic.
     pub evaluations: u64,
+    /// The walks at each level of a run.
+    pub walks: usize,
     pub seed: u64,
 }
 
 impl Default for Goal {
     fn default() -> Self {
-        Self { value: f64::INFINITY, smallest: 1e-12, error: 0.035, evaluations: 1 << 26, seed: 0 }
+        Self {
+            value: f64::INFINITY,
+            smallest: 1e-12,
+            error: 0.035,
+            evaluations: 1 << 26,
+            walks: 128,
+            seed: 0,
+        }
     }
 }
 
@@ -45,7 +53,8 @@ pub fn tail<S: FnMut(&[u32]) -> f64>(
     goal: Goal,
     control: &Control,
 ) -> Result<Tail> {
-    let _memory = control.reserve(control.threads().min(BATCH) * POPULATION * (4 * n + 64))?;
+    let _memory =
+        control.reserve(control.threads().min(BATCH) * goal.walks * WALK * (4 * n + 64))?;
     let (mut values, mut sums) = (Vec::new(), Vec::new());
     let (mut runs, mut evaluations) = (0, 0);
     control.begin(0);
@@ -130,38 +139,38 @@ impl Run {
         goal: Goal,
         control: &Control,
     ) -> Result<Self> {
-        let n = self.n;
-        let mut population: Vec<u32> = (0..POPULATION).flat_map(|_| 0..n as u32).collect();
-        let mut values = Vec::with_capacity(POPULATION);
-        for index in 0..POPULATION {
+        let (n, size) = (self.n, goal.walks * WALK);
+        let mut population: Vec<u32> = (0..size).flat_map(|_| 0..n as u32).collect();
+        let mut values = Vec::with_capacity(size);
+        for index in 0..size {
             let ranks = &mut population[index * n..][..n];
             ranks.shuffle(&mut self.rng);
             values.push((statistic(ranks), index));
-            if index % WALKS == 0 {
+            if index % WALK == 0 {
                 control.check()?;
             }
         }
-        self.evaluations += POPULATION as u64;
+        self.evaluations += size as u64;
         let mut chance = 1.0;
         loop {
             values.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-            let (mut level, top) = (values[POPULATION * 4 / 5].0, values[POPULATION - 1].0);
+            let (mut level, top) = (values[size * 4 / 5].0, values[size - 1].0);
             if level >= top {
                 // The top value is common. Something rarer may lie above it, so it becomes the floor.
                 level = values.iter().rev().map(|v| v.0).find(|&v| v < top).unwrap_or(top);
             }
             let done =
                 level >= top || level >= goal.value || chance < 5.0 * goal.smallest.max(1e-280);
-            let dropped = if done { POPULATION } else { values.partition_point(|v| v.0 <= level) };
-            self.record(&values[..dropped], chance / POPULATION as f64);
+            let dropped = if done { size } else { values.partition_point(|v| v.0 <= level) };
+            self.record(&values[..dropped], size, chance / size as f64);
             if done {
                 return Ok(self);
             }
-            let kept = POPULATION - dropped;
-            chance *= kept as f64 / POPULATION as f64;
+            let kept = size - dropped;
+            chance *= kept as f64 / size as f64;
             let offset = self.rng.random_range(0..kept);
-            let starts: Vec<_> = (0..WALKS)
-                .map(|walk| values[dropped + (walk * kept + offset) / WALKS])
+            let starts: Vec<_> = (0..goal.walks)
+                .map(|walk| values[dropped + (walk * kept + offset) / goal.walks])
                 .map(|(value, index)| (value, population[index * n..][..n].to_vec()))
                 .collect();
             values.clear();
@@ -169,7 +178,7 @@ impl Run {
             for (mut value, mut ranks) in starts {
                 control.check()?;
                 let mut trial = ranks.clone();
-                for _ in 0..POPULATION / WALKS {
+                for _ in 0..WALK {
                     for _ in 0..n.div_ceil(6) {
                         self.propose(&ranks, &mut trial);
                         let new = statistic(&trial);
@@ -182,7 +191,7 @@ impl Run {
                     values.push((value, values.len()));
                 }
             }
-            let moves = POPULATION * n.div_ceil(6);
+            let moves = size * n.div_ceil(6);
             self.evaluations += moves as u64;
             let change = (f64::from(accepted) / moves as f64 / 0.3).clamp(0.6, 1.5);
             self.reach = (self.reach * change).clamp(2.0, n.max(2) as f64);
@@ -190,12 +199,12 @@ impl Run {
     }
 
     /// Adds rising values of equal mass. Rare neighbours are merged, to save memory.
-    fn record(&mut self, values: &[(f64, usize)], mass: f64) {
-        let (mut pending, mut above) = (0, POPULATION);
+    fn record(&mut self, values: &[(f64, usize)], size: usize, mass: f64) {
+        let (mut pending, mut above) = (0, size);
         for equal in values.chunk_by(|a, b| a.0 >= b.0) {
             pending += equal.len();
             above -= equal.len();
-            if pending as f64 > RESOLUTION * above as f64 || POPULATION - above == values.len() {
+            if pending as f64 > RESOLUTION * above as f64 || size - above == values.len() {
                 self.masses.push((equal[0].0, mass * pending as f64));
                 pending = 0;
             }

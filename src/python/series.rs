@@ -10,9 +10,10 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::job::run;
-use crate::series::tubings::{graph, subsets, trees};
+use crate::nulls::{listed, splitting};
+use crate::series::tubings::{graph, subsets, trees, two_sided_tail};
 use crate::series::updown::{halves, tail};
-use crate::series::{self as core, rows, size_table};
+use crate::series::{self as core, replicates, rows, size_table};
 use crate::{Error, Result};
 
 type Job<'py> = Bound<'py, PyAny>;
@@ -137,6 +138,35 @@ impl Shape {
     fn break_ties(&self, values: Vec<f64>, job: &Job) -> PyResult<(Vec<usize>, Option<BigUint>)> {
         run(job, |control| rows::break_ties(&self.0, &values, control))
     }
+
+    /// Each log size of arranged replicates, falling, with the arrangements that have no more.
+    fn list_replicates(
+        &self,
+        runs: Vec<usize>,
+        cyclic: bool,
+        job: &Job,
+    ) -> PyResult<Vec<(f64, u64)>> {
+        let listed = run(job, |control| {
+            listed::list(&runs, || replicates::statistic(&self.0, &runs, cyclic, control), control)
+        })?;
+        Ok(listed.tails.into_iter().map(|(value, cases)| (-value, cases)).collect())
+    }
+
+    /// Falling log sizes, each with the logarithms of a lower end, its p-value and an upper end.
+    fn tail_of_replicates(
+        &self,
+        runs: Vec<usize>,
+        cyclic: bool,
+        seed: u64,
+        job: &Job,
+    ) -> PyResult<Vec<[f64; 4]>> {
+        let tail = run(job, |control| {
+            let statistic = || replicates::statistic(&self.0, &runs, cyclic, control);
+            let n = runs.iter().sum();
+            splitting::tail(n, statistic, replicates::goal(n, seed), control)
+        })?;
+        Ok(tail.steps.iter().map(|s| [-s.value, s.interval().0, s.log, s.interval().1]).collect())
+    }
 }
 
 /// An exact null distribution.
@@ -247,35 +277,65 @@ fn tree_transform<'py>(
     Ok(sums)
 }
 
-/// `size` draws for each row of `log_totals`, with the seed of the same index.
+/// A population of `size` weighted draws for each seed.
 #[pyfunction]
 fn tilted_cycles<'py>(
-    log_totals: Vec<Vec<f64>>,
+    theta: f64,
+    guide: f64,
+    log_totals: Vec<f64>,
+    outlooks: Option<Vec<f64>>,
     seeds: Vec<u64>,
     size: std::num::NonZeroUsize,
     job: &Job<'py>,
 ) -> PyResult<Bound<'py, PyArray3<f64>>> {
-    let draws = zeros(job.py(), &[log_totals.len(), size.get(), 2])?;
+    let draws = zeros(job.py(), &[seeds.len(), size.get(), 2])?;
     let mut borrowed = draws.readwrite();
     let parts = borrowed.as_slice_mut()?.as_chunks_mut().0.chunks_mut(size.get());
     run(job, |control| {
-        control.map_items(parts.zip(&log_totals).zip(seeds), |((out, log_totals), seed)| {
-            trees::sample_tilted(log_totals, seed, out, control)
-        })
+        let tilt = two_sided_tail::Tilt::new(theta, guide, &log_totals, outlooks);
+        control.map_items(parts.zip(seeds), |(out, seed)| tilt.draw(seed, out, control))
     })?;
     Ok(draws)
+}
+
+/// The arrangements of all rows, end to end; how many each row has; and whether they are exact.
+#[pyfunction]
+fn arrange_replicates<'py>(
+    table: PyReadonlyArray2<'py, f64>,
+    runs: Vec<usize>,
+    cyclic: bool,
+    job: &Job<'py>,
+) -> PyResult<(Vector<'py, f64>, Vector<'py, isize>, Vector<'py, bool>)> {
+    let (py, view) = (job.py(), table.as_array());
+    let (mut arranged, mut numbers, mut exact) = (Vec::new(), Vec::new(), Vec::new());
+    run(job, |control| {
+        with_table(view, |table| {
+            let mut arranger = replicates::Arranger::new(&runs, cyclic);
+            let mut row = vec![0.0; table.columns];
+            for index in 0..table.rows {
+                (table.copy_row)(index, &mut row);
+                let (number, is_exact) = arranger.arrange(&row, &mut arranged);
+                numbers.push(number as isize);
+                exact.push(is_exact);
+            }
+            control.check()
+        })
+    })?;
+    Ok((arranged.into_pyarray(py), numbers.into_pyarray(py), exact.into_pyarray(py)))
 }
 
 #[pymodule]
 pub mod series {
     #[pymodule_export]
     use super::{
-        Graph, PatternSampler, Shape, SizeTable, smallest_patterns, smallest_trees, tilted_cycles,
-        tree_transform,
+        Graph, PatternSampler, Shape, SizeTable, arrange_replicates, smallest_patterns,
+        smallest_trees, tilted_cycles, tree_transform,
     };
 
     #[pymodule_export]
     const BIN_BITS: u32 = super::tail::BIN_BITS;
+    #[pymodule_export]
+    const RESOLUTION: f64 = super::replicates::RESOLUTION;
     #[pymodule_export]
     const TILTS: usize = super::trees::TILTS;
 }

@@ -1,6 +1,7 @@
 //! Class sizes and null distributions of the graph and up-down tests.
 
 pub mod peaks;
+pub mod replicates;
 pub mod rows;
 mod shape;
 pub mod size_table;

@@ -85,12 +85,7 @@ pub fn log_sizes(shape: &Shape, table: &Rows, out: &mut [f64], control: &Control
         let (mut worker, mut row) = (Worker::new(shape, n), vec![0.0; n]);
         for (i, out) in out.iter_mut().enumerate() {
             (table.copy_row)(index * chunk + i, &mut row);
-            *out = if let Shape::UpDown = shape { typical_log_size(&row) } else { 0.0 };
-            for &troughs in shape.sides() {
-                worker.find_hooks(&row, troughs, control)?;
-                let logs = &worker.line.logs;
-                *out += (1..=n).zip(&worker.hooks).map(|(k, &h)| logs[k] - logs[h]).sum::<f64>();
-            }
+            *out = worker.log_size(&row, control)?;
         }
         Ok(())
     })?;
@@ -129,7 +124,7 @@ pub fn break_ties(
 }
 
 /// One thread's working space. It also holds what tells the tie-breaking of the last row.
-struct Worker<'a> {
+pub struct Worker<'a> {
     shape: &'a Shape,
     line: Line,
     search: Search,
@@ -140,7 +135,7 @@ struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    fn new(shape: &'a Shape, n: usize) -> Self {
+    pub fn new(shape: &'a Shape, n: usize) -> Self {
         Self {
             shape,
             line: Line::new(n, !matches!(shape, Shape::Line { cyclic: false, .. })),
@@ -150,6 +145,24 @@ impl<'a> Worker<'a> {
             pattern: Vec::new(),
             ranks: None,
         }
+    }
+
+    /// The log class size of a uniform permutation.
+    pub fn log_size(&mut self, values: &[f64], control: &Control) -> Result<f64> {
+        wide(
+            #[inline(always)]
+            || {
+                let is_updown = matches!(self.shape, Shape::UpDown);
+                let mut log = if is_updown { typical_log_size(values) } else { 0.0 };
+                for &troughs in self.shape.sides() {
+                    self.find_hooks(values, troughs, control)?;
+                    let logs = &self.line.logs;
+                    log +=
+                        logs[1..].iter().zip(&self.hooks).map(|(k, &h)| k - logs[h]).sum::<f64>();
+                }
+                Ok(log)
+            },
+        )
     }
 
     #[inline(always)]

@@ -64,6 +64,18 @@ def test_sampled_peaks_and_troughs_intervals_cover_the_exact_value():
     assert np.mean([low <= value <= high for low, high, value in ends]) >= 0.97
 
 
+@pytest.mark.parametrize("n", [24, 36])
+def test_peaks_and_troughs_are_within_a_tenth_all_through_the_tail(n):
+    test, noise = rt.PeaksAndTroughsTest(n), np.random.default_rng(n).normal(size=n)
+    wave = np.sin(2 * np.pi * (np.arange(n) + 0.1) / n)
+    results = [test(wave + scale * noise) for scale in (0, 0.02, 0.05, 0.1, 0.2, 0.4, 1, 9)]
+    for result in results:
+        low, high = result.pvalue_interval
+        assert 0.9 * result.pvalue < low <= result.pvalue <= high < 1.1 * result.pvalue
+    # A product of 1 means one peak and one trough.
+    assert results[0].pvalue == pytest.approx(n * 2 ** (n - 2) / math.factorial(n), rel=0.1, abs=0)
+
+
 @pytest.mark.parametrize("name", ["cyclohedron", "associahedron", "updown"])
 @pytest.mark.parametrize("n", [31, 60])
 def test_long_series_have_narrow_monotone_pvalues(name, n):

@@ -8,11 +8,13 @@ from ranktests.support.jobs import Job
 
 __all__ = [
     "BIN_BITS",
+    "RESOLUTION",
     "TILTS",
     "Graph",
     "PatternSampler",
     "Shape",
     "SizeTable",
+    "arrange_replicates",
     "smallest_patterns",
     "smallest_trees",
     "tilted_cycles",
@@ -22,6 +24,7 @@ __all__ = [
 _Floats: TypeAlias = NDArray[np.float64]
 
 BIN_BITS: int
+RESOLUTION: float
 TILTS: int
 
 @final
@@ -46,6 +49,12 @@ class Shape:
     ) -> tuple[NDArray[np.uint64], _Floats, NDArray[np.int64], NDArray[np.uint8]]: ...
     def log_sizes(self, table: _Floats, job: Job) -> _Floats: ...
     def break_ties(self, values: Sequence[float], job: Job) -> tuple[list[int], int | None]: ...
+    def list_replicates(
+        self, runs: Sequence[int], cyclic: bool, job: Job
+    ) -> list[tuple[float, int]]: ...
+    def tail_of_replicates(
+        self, runs: Sequence[int], cyclic: bool, seed: int, job: Job
+    ) -> list[list[float]]: ...
 
 @final
 class SizeTable:
@@ -63,10 +72,19 @@ class PatternSampler:
     def strata(self) -> list[float]: ...
     def sample(self, quotas: Sequence[int], seeds: Sequence[int], job: Job) -> list[_Floats]: ...
 
+def arrange_replicates(
+    table: _Floats, runs: Sequence[int], cyclic: bool, job: Job
+) -> tuple[_Floats, NDArray[np.intp], NDArray[np.bool_]]: ...
 def smallest_patterns(n: int, keep: int, job: Job) -> list[float]: ...
 def smallest_trees(m: int, bound: int, keep: int, job: Job) -> tuple[_Floats, _Floats]: ...
 def tilted_cycles(
-    log_totals: Sequence[Sequence[float]], seeds: Sequence[int], size: int, job: Job
+    theta: float,
+    guide: float,
+    log_totals: Sequence[float],
+    outlooks: Sequence[float] | None,
+    seeds: Sequence[int],
+    size: int,
+    job: Job,
 ) -> _Floats: ...
 def tree_transform(
     weights: Sequence[Sequence[float]], spacing: float, frequencies: int, job: Job

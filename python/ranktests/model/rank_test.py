@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
     from numpy.typing import ArrayLike, NDArray
 
+    from .._core.series import Shape
     from ..posets import CountEstimate
     from ..statistics.nulls.kinds import Null
     from ..statistics.ranks import Ranks
@@ -68,6 +69,8 @@ class RankTest(Hierarchy):
 
     #: Whether the test has a form for each length, so that missing values can be omitted.
     _is_time_series = False
+    #: Whether its last position is the neighbour of its first.
+    _is_cyclic = False
     #: What to try when a limit is passed.
     _advice = 'try method="sampled", or estimate=True if a class is too hard to count'
 
@@ -315,6 +318,11 @@ class RankTest(Hierarchy):
         return hash((RankTest, self.n))
 
     # What a kind of test may know better.
+
+    @property
+    def _kernel(self) -> Shape | None:
+        """The row kernel that gives the statistic of a series as it stands."""
+        return None
 
     def _identity(self) -> list[Any]:
         return [type(self), *self._state().values()]

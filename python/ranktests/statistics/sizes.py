@@ -32,6 +32,13 @@ class Sizes:
         limbs = np.frombuffer(packed, dtype="<u8").reshape(-1, width)
         return cls(limbs, np.array([math.log(size) if size else math.nan for size in sizes]))
 
+    @classmethod
+    def joined(cls, parts: Sequence[Sizes]) -> Sizes:
+        """The rows of all parts."""
+        width = max(part.limbs.shape[1] for part in parts)
+        limbs = [np.pad(part.limbs, [(0, 0), (0, width - part.limbs.shape[1])]) for part in parts]
+        return cls(np.concatenate(limbs), np.concatenate([part.log for part in parts]))
+
     def __getitem__(self, rows: Any) -> Sizes:
         return Sizes(self.limbs[rows], self.log[rows])
 

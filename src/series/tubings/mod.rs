@@ -6,3 +6,4 @@ mod small_graph;
 pub mod subsets;
 pub mod trees;
 pub mod two_sided;
+pub mod two_sided_tail;

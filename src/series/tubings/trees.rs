@@ -6,11 +6,8 @@
 
 use std::ops::{AddAssign, Mul};
 
-use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashMap;
 
-use super::line::Line;
 use crate::factorials::MAX_SMALL;
 use crate::series::size_table::SizeTable;
 use crate::series::vector::wide;
@@ -158,47 +155,4 @@ fn one_frequency(weights: &[[f64; TILTS]], phases: &[(f64, f64)], sums: &mut [[[
         sums[m] = [[0.0; TILTS]; 2];
         add_product(&mut sums[m], &total, &factor);
     }
-}
-
-/// Draws permutations of a cycle with probability proportional to H^θ, and writes ln H of their
-/// peaks and of their troughs. `log_totals[m]` is ln Σ H^(θ - 1) over the trees on m vertices.
-pub fn sample_tilted(
-    log_totals: &[f64],
-    seed: u64,
-    out: &mut [[f64; 2]],
-    control: &Control,
-) -> Result<()> {
-    let n = log_totals.len();
-    let splits: Vec<Vec<f64>> = (0..n)
-        .map(|m| {
-            let odds = |k: usize| (log_totals[k] + log_totals[m - 1 - k] - log_totals[m - 1]).exp();
-            (0..m).scan(0.0, |sum, k| Some(*sum + odds(k)).inspect(|&new| *sum = new)).collect()
-        })
-        .collect();
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let mut line = Line::new(n, true);
-    let (mut negated, mut hooks, mut pending) = (vec![0.0; n], vec![0; n], Vec::new());
-    for (index, out) in out.iter_mut().enumerate() {
-        if index % 256 == 0 {
-            control.check()?;
-        }
-        // The least of m exponential values comes after an exponential wait of mean 1 / m.
-        let mut peaks = line.logs[n];
-        pending.push((1, n.saturating_sub(1), 0.0));
-        while let Some((start, m, floor)) = pending.pop() {
-            let Some(total) = splits[m].last() else { continue };
-            let share = rng.random::<f64>() * total;
-            let k = splits[m].partition_point(|&sum| sum <= share).min(m - 1);
-            let value = floor + (1.0 - rng.random::<f64>()).ln() / m as f64;
-            negated[start + k] = value;
-            peaks += line.logs[m];
-            pending.extend([(start, k, value), (start + k + 1, m - 1 - k, value)]);
-        }
-        wide(
-            #[inline(always)]
-            || line.hooks(&negated, &mut hooks),
-        );
-        *out = [peaks, hooks.iter().map(|&hook| line.logs[hook]).sum()];
-    }
-    Ok(())
 }

@@ -96,6 +96,7 @@ class CombinedTest(RankTest):
         # A common refinement is the Minkowski sum of polytopes, or the intersection of cones.
         self._kind = next(filter(kinds.__contains__, _KINDS), "mss")
         self._is_time_series = all(test._is_time_series for test in self._tests)
+        self._is_cyclic = all(test._is_cyclic for test in self._tests)
 
     def _check_estimate(self, u: ArrayLike, options: Options) -> None:
         raise ValueError("a combined test can't estimate its product; estimate each test alone")

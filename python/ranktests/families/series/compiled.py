@@ -40,6 +40,10 @@ class CompiledTest(RankTest):
     _columns: Ranks | None = None
     _advice = 'method="auto" gives a p-value at every length'
 
+    @property
+    def _kernel(self) -> Shape | None:
+        return self._shape if self._is_time_series else None
+
     def _for_kernel(self, table: NDArray[Any]) -> Floats:
         values = ranking.as_floats(table)
         return values if self._columns is None else values[..., self._columns]

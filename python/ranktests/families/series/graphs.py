@@ -73,6 +73,7 @@ class _GraphTest(CompiledTest):
         graph = self._graph = Graph(self.n, edges)
         self._graph_edges = graph.edges
         self._is_time_series = graph.line == list(range(self.n))
+        self._is_cyclic = self._is_time_series and graph.cyclic
         if graph.line is None:
             self._shape = Shape.graph(graph.core, self._troughs)
         else:

@@ -8,25 +8,29 @@ from __future__ import annotations
 
 import bisect
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...support.jobs import Job
 from ..sizes import Sizes, log_factorial
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
     from ..._core.series import SizeTable
-    from ...support.jobs import Job
     from ..sizes import Floats
 
 #: Stands in for a p-value that is too small for a float: 0 would claim too much.
 SMALLEST_FLOAT = 5e-324
 #: The chance that the interval of a sampled p-value misses it.
 MISS_RATE = 0.01
+#: The number of independent estimates whose spread gives an interval.
+REPLICATES = 32
+# The 99.5% point of Student's t with REPLICATES - 1 degrees of freedom.
+_STUDENT = 2.744
 
 
 def from_fraction(part: int, whole: int) -> tuple[float, float]:
@@ -51,6 +55,14 @@ def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
     low = betaincinv(hits, trials - hits + 1, MISS_RATE / 2) if hits else 0
     high = betaincinv(hits + 1, trials - hits, 1 - MISS_RATE / 2) if hits < trials else 1
     return float(low), max(float(high), (hits + 1) / (trials + 1))
+
+
+def student_interval(estimates: Floats) -> Floats:
+    """The logarithms of a lower end, the mean and an upper end, from a row for each replicate."""
+    mean = estimates.mean(axis=0)
+    error = _STUDENT * estimates.std(axis=0, ddof=1) / math.sqrt(REPLICATES)
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.log([np.maximum(mean - error, 0), mean, mean + error]))
 
 
 class Null:
@@ -130,10 +142,12 @@ class TabledNull(ExactNull):
 class _LogNull(Null):
     """A distribution of the logarithm of the size."""
 
+    _rounding = 0.0
+
     def _cells(self, edges: Floats, log_size: Floats | float, strict: bool) -> np.ndarray:
         """The number of edges that are no larger, or that are smaller if ``strict``."""
         # Equal sizes can have logarithms that differ by rounding.
-        rounding = 2e-14 * (1 + log_factorial(self.n))
+        rounding = self._rounding + 2e-14 * (1 + log_factorial(self.n))
         return np.asarray(np.searchsorted(edges, log_size + (-rounding if strict else rounding)))
 
 
@@ -141,11 +155,15 @@ class SteppedNull(_LogNull):
     """Step functions for F and its interval.
 
     ``steps[:, i]`` holds the logarithms of the lower end, the value and the upper end for the log
-    sizes from ``edges[i]`` up to the next edge. No class is smaller than the first edge.
+    sizes from ``edges[i]`` up to the next edge. No class is smaller than the first edge. The edges
+    may be off by ``rounding``.
     """
 
-    def __init__(self, n: int, method: str, edges: Floats, steps: Floats) -> None:
+    def __init__(
+        self, n: int, method: str, edges: Floats, steps: Floats, rounding: float = 0
+    ) -> None:
         super().__init__(n)
+        self._rounding = rounding
         self.method = method
         self.edges = edges
         rising = np.maximum.accumulate(np.minimum(steps, 0), axis=1)
@@ -202,3 +220,34 @@ class SampledNull(_LogNull):
         low, high = binomial_interval(hits, len(self._sample))
         ceiling = self._ceiling.interval(size, strict)[1]
         return min(low, ceiling), min(high, ceiling)
+
+
+class RefinedNull(Null):
+    """A cheap sample for p-values down to ``limit``, and a finer one that is built if need be."""
+
+    method = "sampled"
+
+    def __init__(self, coarse: Null, limit: float, build_finer: Callable[[Job], Null]) -> None:
+        super().__init__(coarse.n)
+        self._coarse, self._limit, self._build_finer = coarse, limit, build_finer
+        self._built: Null | None = None
+
+    def pvalues(self, sizes: Sizes, strict: bool, job: Job) -> tuple[Floats, Floats]:
+        pvalue, log10 = self._coarse.pvalues(sizes, strict, job)
+        small = np.flatnonzero(pvalue < self._limit)
+        if len(small):
+            finer, log10_finer = self._finer(job).pvalues(sizes[small], strict, job)
+            pvalue[small] = np.minimum(finer, self._limit)
+            log10[small] = np.minimum(log10_finer, math.log10(self._limit))
+        return pvalue, log10
+
+    def interval(self, size: int, strict: bool) -> tuple[float, float]:
+        job = Job("null distribution")
+        if self._coarse.pvalues(Sizes.of([size]), strict, job)[0] >= self._limit:
+            return self._coarse.interval(size, strict)
+        low, high = self._finer(job).interval(size, strict)
+        return min(low, self._limit), high
+
+    def _finer(self, job: Job) -> Null:
+        self._built = self._built or self._build_finer(job)
+        return self._built

@@ -14,7 +14,7 @@ import numpy as np
 from ..._core.series import BIN_BITS, PatternSampler, smallest_patterns
 from ...support.executors import map_tasks
 from ..sizes import log_factorial
-from .kinds import SteppedNull
+from .kinds import REPLICATES, SteppedNull, student_interval
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -26,9 +26,6 @@ MIN_LENGTH = 16
 MAX_LENGTH = 256
 
 _LISTED_CLASSES = 1 << 12
-_REPLICATES = 32
-# The 99.5% point of Student's t with _REPLICATES - 1 degrees of freedom.
-_STUDENT = 2.744
 _TASKS_ON_EXECUTOR = 8
 # Covers the rounding of the listed sizes.
 _SLACK = 1e-9
@@ -50,13 +47,13 @@ def _replicates(task: tuple[int, list[int]], job: Job) -> list[Floats]:
 
 def weighted_null(n: int, seed: int, executor: Executor | None, job: Job) -> SteppedNull:
     """The null distribution of the up-down test on ``n`` points."""
-    seeds = np.random.SeedSequence([seed, n]).generate_state(_REPLICATES, np.uint64)
+    seeds = np.random.SeedSequence([seed, n]).generate_state(REPLICATES, np.uint64)
     tasks = [(n, part.tolist()) for part in np.split(seeds, _TASKS_ON_EXECUTOR if executor else 1)]
     classes = np.concatenate(map_tasks(_replicates, tasks, executor, job))
 
     # The bins of each doubling are summed as floats, on top of the mass of those before.
     width = 1 << BIN_BITS
-    masses = classes.reshape(_REPLICATES, -1, width)
+    masses = classes.reshape(REPLICATES, -1, width)
     masses *= 1 + (np.arange(width) + 0.5) / width
     np.cumsum(masses, axis=2, out=masses)
     with np.errstate(under="ignore"):
@@ -64,11 +61,7 @@ def weighted_null(n: int, seed: int, executor: Executor | None, job: Job) -> Ste
             masses[:, doubling] += masses[:, doubling - 1, -1:] / 2
     log_unit = math.log(2) * np.arange(masses.shape[1])[:, None]
     edges = (log_unit + np.log1p(np.arange(width) / width)).ravel()
-    mean = masses.mean(axis=0)
-    error = _STUDENT * masses.std(axis=0, ddof=1) / math.sqrt(_REPLICATES)
-    with np.errstate(divide="ignore"):
-        ends = np.log([np.maximum(mean - error, 0), mean, mean + error]) + log_unit
-    low, value, high = ends.reshape(3, -1) - log_factorial(n)
+    low, value, high = (student_interval(masses) + log_unit).reshape(3, -1) - log_factorial(n)
     # The total mass is known, and the largest class has p = 1.
     value = np.minimum(value - value[-1], high)
     value[value > -1e-12] = 0
