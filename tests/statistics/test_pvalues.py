@@ -204,7 +204,7 @@ def test_tests_and_results_pickle_without_internal_names(test):
     "options",
     [
         {"ties": "average"},
-        {"nan_policy": "propagate"},
+        {"nan_policy": "ignore"},
         {"method": 3},
         {"strict": "no"},
         {"rng": "seed"},
