@@ -1,4 +1,4 @@
-"""Fails if Rust files use each other in a circle. import-linter does the same for Python.
+"""Fails if Rust files, or the folders of ``src``, use each other in a circle.
 
 A re-export is followed to the file that defines the name, and tests are left out.
 """
@@ -12,6 +12,7 @@ from pathlib import Path
 Module = tuple[str, ...]
 
 _USE = re.compile(r"^(pub(?:\([^)]*\))? )?use ([^;]+);", re.MULTILINE)
+_TESTS = re.compile(r"#\[cfg\(test\)\]\n(?:pub(?:\(\w+\))? )?mod tests \{")
 _PATH = re.compile(r"(?<![:\w])(?:[a-z_]\w*::)+\w+")
 
 
@@ -30,7 +31,7 @@ class Crate:
         for file in folder.rglob("*.rs"):
             parts = file.relative_to(folder).with_suffix("").parts
             if "tests" not in parts:
-                text = file.read_text(encoding="utf-8").partition("#[cfg(test)]\nmod tests {")[0]
+                text = _TESTS.split(file.read_text(encoding="utf-8"))[0]
                 module = parts[:-1] if parts[-1] in ("mod", "lib") else parts
                 # Within a binding's inline module, `super` is the file itself.
                 text, _, inline = re.sub(r"//.*", "", text).partition("#[pymodule")
@@ -60,8 +61,13 @@ class Crate:
 
 def main() -> int:
     crate = Crate(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent.parent / "src")
+    files = {name: crate.used_by(name) for name in crate.code}
+    folders: dict[Module, set[Module]] = {name[:1]: set() for name in files}
+    for name, used in files.items():
+        folders[name[:1]] |= {other[:1] for other in used} - {name[:1]}
     try:
-        graphlib.TopologicalSorter({name: crate.used_by(name) for name in crate.code}).prepare()
+        for uses in (files, folders):
+            graphlib.TopologicalSorter(uses).prepare()
     except graphlib.CycleError as error:
         circle = " uses ".join("::".join(module) or "lib" for module in reversed(error.args[1]))
         print(f"Rust modules form a circle: {circle}", file=sys.stderr)
