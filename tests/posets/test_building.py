@@ -68,6 +68,7 @@ def test_what_holds_only_labels_stays_an_antichain():
         ({"a": "b", "b": "c"}, "from_dict"),
         ({"a": (10, 21), "b": (12, 25)}, "from_scores"),
         ({"a": {"colour": "red"}}, "from_dict"),
+        ("fig.dot", "read_poset"),
         (networkx.path_graph(3), "undirected"),
         (pandas.DataFrame(PAIRS), "from_scores"),
     ],

@@ -74,12 +74,13 @@ _FOREIGN = {
     "YAML": r"\A(---\s*$|- +\S.*\n\s*- |[\w\"'. -]+:[ \t]*\n(\s+\S|- )|[\w\"'. -]+: +[\[{])",
     "lines such as 'a: b c'; give format='adjlist' if a is below b and c": r"\A[\w.]+ ?:(\s|$)",
 }
-# These begin with what is elsewhere a comment.
+# These starts outweigh a suffix, and most of them would be skipped as comments.
 _FOREIGN_STARTS = {
     "Matrix Market": "%%MatrixMarket",
     "PDF": "%PDF",
     "PostScript": "%!PS",
     "YAML": "%YAML",
+    "Markdown": "```",
 }
 _BINARY = {
     "a workbook or a zip archive; save the sheet as CSV": (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),

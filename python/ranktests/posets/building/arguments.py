@@ -2,6 +2,7 @@
 
 import itertools
 import numbers
+import re
 import reprlib
 import sys
 import warnings
@@ -15,6 +16,7 @@ from .pairs import Labels, check_size, labels_of
 
 Relations = Iterable[Any]
 
+_FILE_NAME = re.compile(r".*\w\.[A-Za-z]\w{1,7}")
 _AS_LABELS = "add [] as the relations if that is meant"
 
 
@@ -147,6 +149,8 @@ def _length(item: Any) -> int | None:
 
 def _other_reading(given: Any, labels: Labels) -> str | None:
     """What else the would-be elements may be meant as."""
+    if hasattr(given, "read") or (isinstance(given, str) and _FILE_NAME.fullmatch(given)):
+        return "for the poset in a file, use read_poset"
     if hasattr(given, "columns"):
         return "for the rows of a table, use Poset.from_scores, from_matrix, or its pairs"
     rows: list[Any] = [row for row in labels if isinstance(row, tuple | list | np.ndarray)]

@@ -14,7 +14,8 @@ from ....posets.maple import spelled
 from ..parts import Reading, spellings
 from . import python, shapes
 
-_SPACE = re.compile(r"\s*")
+# Comments around a document do not make Python of it, where the key "1" is not the number 1.
+_SPACE = re.compile(r"\s*(?:(?:#|//).*\s*)*")
 # What Python's objects take for each character of JSON, at most.
 _BYTES_PER_CHARACTER = 20
 

@@ -15,7 +15,7 @@ from . import shapes
 
 _DEEPEST = 50
 _TOKEN = re.compile(
-    r"""(?P<skip>\s+|\#.*|(?m:^)(?:sage:|>>>|In\s\[\d+\]:).*|(?m:^)Out\[\d+\]:
+    r"""(?P<skip>\s+|\#.*|//\s.*|(?m:^)(?:sage:|>>>|In\s\[\d+\]:).*|(?m:^)Out\[\d+\]:
         |(?m:^)\w+[ \t]*=(?=\s*[\w.]*[(\[{])|<class\s'\w+'>,|(?:Weighted)?EdgeList(?=\[)
         |,\s*(?:dtype=[\w'<]+|shape=\([^()]*\)|(?:cover_relations|facade|linear_extension)=\w+))
     |(?P<string>'[^'\\\n]*(?:\\.[^'\\\n]*)*'|"[^"\\\n]*(?:\\.[^"\\\n]*)*")

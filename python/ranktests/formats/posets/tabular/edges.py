@@ -119,6 +119,7 @@ def _unnamed_columns(
     names: list[Hashable], body: list[list[Hashable]], has_row_names: bool
 ) -> tuple[int, int] | None:
     """The columns under a header such as ``V1,V2``, which may follow one of row numbers."""
+    names = names[:-1] if len(names) > 2 and names[-1] == "" else names
     start = int(len(names) > 2 and names[0] == "")
     if start and names[1:] == [0, 1]:
         return 1, 2

@@ -11,7 +11,9 @@ _SYNTAX = re.compile(
     r"[-=<>|]{2,}|[:=|]|:=|[(\[{]+|[)\]}]+[,;]?|.*[:;]|- .*|.* -|.*[\x00-\x08\x0e-\x1f].*"
 )
 _ODD = re.compile(r"[!-/:-@\\^_`|~]+|.*[,!?\\]|[*%\\>/]{2}.*|[*\\>].*|.*\w\s*=.*")
-_MISSING = re.compile(r"NA|N/A|<NA>|NaN|nan|None|NULL|null|nil|#N/A|EOF")
+_MISSING = re.compile(r"NA|N/A|n/a|<NA>|NaN|nan|None|NULL|null|nil|EOF|#N/A|#[A-Z/0]+[!?]")
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]")
+_EXPONENT = re.compile(r"-?\d(\.\d+)?[eE][-+]\d\d")
 # Beside an arrow, these are what is left of a longer arrow, or of words after it.
 _LOOSE = re.compile(r"-\D.*|.*-|[^(\[{]*([,;]|: ).*|.*-\[.*\]")
 
@@ -51,7 +53,7 @@ def spellings(listing: Listing) -> str | None:
     """Two labels that may be one."""
     seen: dict[Hashable, Hashable] = {}
     for label in listing.uses:
-        text = re.sub(r"(?<=[,(\[{])\s+|\.0+$|[\u200b\ufeff]", "", str(label).strip())
+        text = str(label) if isinstance(label, int) else _plain(str(label))
         is_cased = len(text) > 2 and text.isalpha() and (text.istitle() or text.isupper())
         other = seen.setdefault(text.lower() if is_cased else text, label)
         if other != label:
@@ -60,6 +62,14 @@ def spellings(listing: Listing) -> str | None:
                 "if so, spell them alike"
             )
     return None
+
+
+def _plain(text: str) -> str:
+    """A label without the traces of how it was typed or formatted."""
+    text = _FULL_WIDTH.sub(lambda letter: chr(ord(letter[0]) - 0xFEE0), text.strip())
+    if _EXPONENT.fullmatch(text):
+        text = str(float(text))
+    return re.sub(r"(?<=[,(\[{])\s+|(?<=\w)\.0*$|[\u200b\ufeff]", "", text)
 
 
 def lists(listing: Listing) -> str | None:

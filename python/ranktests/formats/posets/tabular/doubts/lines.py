@@ -1,5 +1,6 @@
 """Lines that may be no part of the list: sizes, headers, titles and marks of the end."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Hashable
@@ -146,6 +147,18 @@ def titles(listing: Listing) -> str | None:
                 f"{_read_as(number, labels)}, but may be a header or a title; if so, start it "
                 f"with #{scores if is_first else ''}"
             )
+    return _words_above_numbers(listing)
+
+
+def _words_above_numbers(listing: Listing) -> str | None:
+    """A few first lines of words that never come again, in a list of numbers."""
+    words = list(itertools.takewhile(lambda x: not any(map(is_number, x[1])), listing.head[:6]))
+    labels = {label for _, line in words for label in line}
+    if not labels or len(listing.head) < len(words) + 2:
+        return None
+    if all(uses == 1 if x in labels else is_number(x) for x, uses in listing.uses.items()):
+        first = next(line for line in words if line[1])
+        return f"{_read_as(*first)}, but may be a header or a title; if so, start it with #"
     return None
 
 
