@@ -105,6 +105,13 @@ def test_the_pictures_count_what_the_result_holds(opened, rhythms):
     assert trough[2] > 1.5 * trough[0]
 
 
+def test_phases_of_different_periods_are_pictured_as_shares_of_a_cycle(opened):
+    hours, periods = np.arange(0, 72, 3), np.linspace(20, 28, 9)[:, None]
+    rows = np.cos(2 * np.pi * (hours / periods - 0.875))
+    page = opened(rt.find_rhythms(rows, (20, 28), times=hours))
+    assert "20 to 22: 9 rows" in page.locator("figure").nth(1).locator(".bar").all_text_contents()
+
+
 def test_any_row_is_found_and_drawn_with_its_points_and_curve(opened, rhythms):
     page = opened(rhythms, top=10)
     assert column(page, "id") == rhythms.ids[rhythms.order()[:10]].tolist()

@@ -84,6 +84,13 @@ def test_each_fault_of_a_sample_is_named_and_no_sound_sample_is():
     assert check_samples(values).remarks == remarks + [""] * 7
 
 
+def test_centred_rows_get_no_correlations():
+    values = expression()
+    checks = check_samples(values - values.mean(axis=1, keepdims=True))
+    assert np.isnan(checks.correlation).all()
+    assert not any(checks.remarks)
+
+
 def test_correlations_and_components_agree_with_their_definitions():
     values = expression().round()
     ranks = rankdata(values, axis=0)

@@ -36,8 +36,7 @@ def experiment(wild_times=DAY, mutant_times=DAY):
 
 
 @pytest.mark.parametrize("mutant_times", [DAY, np.r_[DAY[1:], 22, 22]], ids=["same", "other"])
-def test_each_group_gets_the_result_that_it_has_alone(mutant_times):
-    run = SCREENS["rhythms"]
+def test_each_group_gets_the_result_that_it_has_alone(run, mutant_times):
     frame, sheet, values = experiment(DAY, mutant_times)
     result = run(frame, samples=sheet, by="line")
     together = result.to_pandas()
@@ -117,7 +116,7 @@ def test_a_design_is_called_hopeless_exactly_if_no_order_reaches_the_rate(run, t
         result = run(np.ones((3, len(times))), times=times)
     assert [str(warning.message) for warning in caught] == list(result.warnings)
     assert all(warning.filename == __file__ for warning in caught)
-    assert ("cannot reach q <= 0.05" in result.summary()) == (smallest > 0.05)
+    assert ("cannot reach q <= 0.05 whatever" in result.summary()) == (smallest > 0.05)
     assert smallest <= 0.05 or f"is {smallest:.3g};" in result.summary()
 
 
@@ -125,9 +124,16 @@ def test_a_design_is_called_hopeless_exactly_if_no_order_reaches_the_rate(run, t
 def test_a_coarse_design_says_how_many_rows_a_find_needs():
     rows = np.tile([5.0, 1, 8, 2, 7, 3, 9, 4], (1000, 1))
     rows[:253] = range(8)
-    assert "needs at least 254 of the 1,000 rows" in rt.screen(rows).summary()
+    with pytest.warns(UserWarning, match="unless at least 254 of the 1,000 rows"):
+        assert "; 0 with q <= 0.05" in rt.screen(rows).summary()
     rows[253] = range(8)
-    assert "; 254 with q <= 0.05" in rt.screen(rows).summary()
+    summary = rt.screen(rows).summary()
+    assert "; 254 with q <= 0.05" in summary
+    assert "cannot reach" not in summary
+    # On 10 points the least p-value is 10 * 2**8 / 10!, which needs few rows and gets no warning.
+    finer = rt.screen(np.tile([5.0, 1, 8, 2, 7, 3, 9, 4, 10, 6], (1000, 1)))
+    assert "needs at least 15 of the 1,000 rows" in finer.summary()
+    assert "cannot reach" not in finer.summary()
 
 
 def test_less_than_one_period_is_warned_of(run):
@@ -143,12 +149,22 @@ def test_screen_mentions_rhythms_only_for_hours_of_the_day():
         assert sum("rhythms" in line for line in rt.screen(table).summary().splitlines()) == lines
 
 
-def test_no_name_or_order_of_replicates_changes_a_result():
-    run = SCREENS["rhythms"]
+@pytest.mark.parametrize("each", [2, 3])
+def test_no_name_or_order_of_replicates_changes_a_result(run, each):
     rng = np.random.default_rng(0)
-    values = rng.integers(0, 30, (50, 12)).astype(float)
-    values[rng.random(values.shape) < 0.05] = np.nan
-    names = [f"ZT{hour}_{k % 2 + 1}" for k, hour in enumerate(DAY)]
-    renamed = [names[k ^ (DAY[k] % 8 == 0)] for k in range(12)]
-    first, second = (run(pd.DataFrame(values, columns=n)).to_pandas() for n in (names, renamed))
+    times = np.repeat(np.arange(0, 24, 6), each)
+    values = rng.integers(1, 9, (300, len(times))) / 10
+    values[:10][rng.random((10, len(times))) < 0.05] = np.nan
+    names = [f"ZT{hour}_{k % each + 1}" for k, hour in enumerate(times)]
+    renamed = rng.permuted(np.reshape(names, (-1, each)), axis=1).ravel()
+    with warnings.catch_warnings(record=True):
+        first, second = (run(pd.DataFrame(values, columns=n)).to_pandas() for n in (names, renamed))
     pd.testing.assert_frame_equal(first, second)
+
+
+def test_separate_replicates_are_one_series_in_the_order_of_their_names():
+    values = np.random.default_rng(0).normal(size=(20, 12))
+    names = [f"ZT{hour}_{2 - k % 2}" for k, hour in enumerate(DAY)]
+    result = rt.screen(rt.Table(values, columns=names), replicates="separate")
+    test = rt.CyclohedronTest(12)
+    assert result.pvalue == pytest.approx([test(row[np.arange(12) ^ 1]).pvalue for row in values])

@@ -14,11 +14,11 @@ def test_the_order_of_columns_does_not_matter():
     rng = np.random.default_rng(0)
     names = [f"ZT_{time}_{replicate}" for time in (2, 6, 10, 14) for replicate in (1, 2, 10)]
     frame = pd.DataFrame(rng.normal(size=(30, 12)), columns=names)
-    result = rt.screen(frame[rng.permutation(names)])
+    result = rt.screen(frame[rng.permutation(names)], replicates="separate")
     assert_array_equal(result.data, frame)
     assert_array_equal(result.pvalue, rt.screen(frame.to_numpy()).pvalue)
     assert "put in time order" in result.summary()
-    assert "3 replicates of each time, tested as they stand" in result.summary()
+    assert "3 replicates of each time, tested side by side" in result.summary()
 
 
 def test_given_times_overrule_the_headers():

@@ -68,10 +68,17 @@ class Schedule:
             sums = np.add.reduceat(np.where(used, values, 0), self.starts, axis=1, dtype=float)
             return sums / np.minimum(counts, fewest), (counts > fewest).any(axis=1)
 
-    def peak_times(self, values: NDArray[Any], job: Job) -> Floats:
-        """For ordered columns, the time of each row's largest mean; NaN if the row is flat."""
+    def peak_times(self, values: NDArray[Any], job: Job, blind: bool = False) -> Floats:
+        """For ordered columns, the time of each row's largest mean; NaN if the row is flat.
+
+        With ``blind``, replicates are sorted first, so that their order can't tip a tie of means.
+        """
         times, replicates = self.distinct.tolist(), self.replicates.tolist()
         # Other types become floats a block at a time, which stays in the cache.
-        blocks = 1 if values.dtype == float else values.size // _BLOCK_VALUES + 1
-        floats = (np.require(block, float, "A") for block in np.array_split(values, blocks))
-        return np.concatenate([peak_times(block, times, replicates, job) for block in floats])
+        blocks = 1 if values.dtype == float and not blind else values.size // _BLOCK_VALUES + 1
+        peaks = []
+        for block in np.array_split(values, blocks):
+            if blind:
+                block = np.hstack([np.sort(run) for run in np.hsplit(block, self.starts[1:])])
+            peaks.append(peak_times(np.require(block, float, "A"), times, replicates, job))
+        return np.concatenate(peaks)

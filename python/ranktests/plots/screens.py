@@ -56,7 +56,7 @@ def heat_map(result: RowResults, *, top: int = 40, ax: Axes | None = None) -> Ax
     from matplotlib import colormaps
 
     rows = _top_rows(result, top)
-    rows = rows[np.argsort(result._cells(result._PEAK)[rows], kind="stable")]
+    rows = rows[np.argsort(result._peaks()[rows], kind="stable")]
     if len(rows) * len(result.times) > MAX_CELLS:
         raise LimitError(f"a heat map may have {MAX_CELLS:,} cells at most; lower top")
     ax = canvas.axes(ax, _heat_map_size(len(rows)))

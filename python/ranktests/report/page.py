@@ -31,8 +31,15 @@ _SCREEN = _ANY_ORDER + "Any smooth trend rejects it, not only a rhythm."
 _RHYTHMS = _ANY_ORDER + "The p-value allows for all the phases, shapes and periods that were tried."
 _SAMPLES_CAPTION = (
     "<em>Above the median</em> is the share of rows in which the sample is above the row's median; "
-    "far from a half, its depth or loading differs from the others'. <em>Correlation</em> compares "
-    "the order of its values with that in the other samples of its group."
+    "far from a half, its depth or loading differs from the others'."
+)
+_CORRELATION_CAPTION = (
+    " <em>Correlation</em> compares the order of its values with that in the other samples of its "
+    "group."
+)
+_GROUPS = (
+    "<p>Each group was tested on its own. A row that is a find in one group and not in another has "
+    "not thereby been shown to differ between them.</p>"
 )
 
 
@@ -49,6 +56,7 @@ def page_of(result: RowResults, top: int, title: str | None, sort: str, command:
         warnings="".join(f'<p class="warning">{_sentence(w)}</p>' for w in result.warnings),
         null_hypothesis=_RHYTHMS if rhythms else _SCREEN,
         rate=RATE,
+        about_groups=_GROUPS if len(design.groups) > 1 else "",
         left_out=_left_out(len(rows), len(result) // len(design.groups)),
         top_rows=escape(result._aligned(top, sort, _TEXT_WIDTH)),
         design=_design_table(result),
@@ -175,6 +183,10 @@ def _sample_checks(result: RowResults) -> dict[str, str]:
         for name, column in cells.items():
             columns.setdefault(name, []).extend(column)
     caption = _SAMPLES_CAPTION
+    if set(columns["correlation"]) <= {"-"}:
+        del columns["correlation"]
+    else:
+        caption += _CORRELATION_CAPTION
     if columns["depth"]:
         caption += " <em>Depth</em> is the sample's level before normalising, where 1 is typical."
     if len(columns["sample"]) > _MOST_LISTED_SAMPLES:
@@ -190,7 +202,7 @@ def _verdict(suspects: list[str], rows: int) -> str:
     if rows < FEWEST_ROWS:
         return f"With fewer than {FEWEST_ROWS} rows, no sample is judged by these figures."
     if not suspects:
-        return "No sample stands out by its gaps, its level or its correlation with the others."
+        return "No sample stands out by these figures."
     stand = "stands" if len(suspects) == 1 else "stand"
     return (
         f'<span class="flag">{counted(len(suspects), "sample")} {stand} out: '

@@ -41,7 +41,7 @@ _SIGNIFICANCE: Columns = [
     ("qvalue", "q", _LISTED | {"logarithm": True}),
 ]
 _RHYTHM: Columns = [
-    ("period", "period", _LISTED),
+    ("period", "period", {}),
     ("phase", "phase", _LISTED | {"meaning": "the time of the fitted peak, modulo the period"}),
     ("amplitude", "amplitude", _LISTED | {"largestFirst": True, "meaning": "half the range"}),
     ("mesor", "mesor", _LISTED | {"largestFirst": True, "meaning": "the fitted mean"}),
@@ -91,6 +91,8 @@ def payload(result: RowResults, rows: Rows, top: int, sort: str) -> dict[str, An
     fields, columns = {}, []
     for name, label, traits in [*_SIGNIFICANCE, *(_RHYTHM if rhythms else _SCREEN), *_REMARKS]:
         column: dict[str, Any] = {"name": name, "label": label, **traits}
+        if name == "period":
+            column["listed"] = design.periods[0] < design.periods[1]
         cells = _cells(result, name)
         if cells.dtype == object:
             column["labels"] = labels = sorted(set(cells.tolist()))
@@ -102,7 +104,7 @@ def payload(result: RowResults, rows: Rows, top: int, sort: str) -> dict[str, An
         len(result) // len(design.groups), sum(len(g.times) for g in design.groups)
     )
     sampled = [group_values(result, group, spread) for group in range(len(design.groups))]
-    peak = "phase" if rhythms else "peak time"
+    fields["peak"] = result._peaks()
     shapes = next((column["labels"] for column in columns if column["name"] == "shape"), None)
     return {
         "ids": as_text(result.ids[rows]).tolist(),
@@ -111,7 +113,7 @@ def payload(result: RowResults, rows: Rows, top: int, sort: str) -> dict[str, An
         "daily": design.clock is not None or design.unit == "h",
         "timeAxis": _axis("time" if design.timed else "column", design),
         "valueAxis": "normalised value" if design.normalized else "value",
-        "peak": {"name": result._PEAK, "label": peak, "axis": _axis(peak, design)},
+        "peak": _peak_words(design, rhythms),
         "columns": columns,
         "waves": shapes and _waves(result, shapes),
         "likeness": likeness(np.hstack(sampled)),
@@ -134,6 +136,13 @@ def _axis(name: str, design: Design) -> str:
     return f"{name} ({unit})" if unit else name
 
 
+def _peak_words(design: Design, rhythms: bool) -> dict[str, str]:
+    label, remark = "phase" if rhythms else "peak time", ""
+    if design.periods[0] < design.periods[1]:
+        remark = f" Each row's own cycle is stretched to a length of {design.cycle():g}."
+    return {"label": label, "axis": _axis(label, design), "remark": remark}
+
+
 def _waves(result: RowResults, shapes: list[str]) -> list[list[float] | None]:
     waves = result._waves(np.arange(_WAVE_POINTS) / _WAVE_POINTS)
     return [waves[shape].round(4).tolist() if shape else None for shape in shapes]
@@ -143,7 +152,7 @@ def _group(
     result: RowResults, group: int, rows: Rows, fields: dict[str, Any], top: int
 ) -> dict[str, Any]:
     design, own = result._design.groups[group], result._group_rows()[group]
-    pvalue, peaks = result.pvalue[own], result._cells(result._PEAK)[own]
+    pvalue, peaks = result.pvalue[own], fields["peak"][own]
     # A row's standing is 2 for a find, 1 if it is pictured for want of finds, and else 0.
     standing = 2 * (result.qvalue[own] <= RATE)
     found = int(np.count_nonzero(standing))
@@ -155,7 +164,8 @@ def _group(
     # A class size is shown with five digits, and a curve far from time 0 magnifies an error.
     times = np.abs(design.times or [0.0])
     timing = 4 if times.max() <= _FAR_FROM_ZERO * np.ptp(times) else 8
-    widths = {"amplitude": width, "mesor": width, "count": 4, "period": timing, "peak_time": timing}
+    widths = {"amplitude": width, "mesor": width, "count": 4}
+    widths |= dict.fromkeys(["period", "peak_time", "peak"], timing)
     return {
         "name": design.name,
         "colour": colour(group),
@@ -176,8 +186,7 @@ def _group(
 
 def _peak_edges(result: RowResults, design: GroupDesign, found: int) -> Floats:
     if has_fits(result):
-        longest = np.nanmax(result._cells("period"), initial=0) or 1
-        return np.linspace(0, longest, _PHASE_BARS * (2 if found > 300 else 1) + 1)
+        return np.linspace(0, result._design.cycle(), _PHASE_BARS * (2 if found > 300 else 1) + 1)
     times = np.unique(design.times or [0.0])
     step = np.diff(times).min() if len(times) > 1 else 1.0
     bars = int(min(round((times[-1] - times[0]) / step) + 1, _MOST_PEAK_BARS))

@@ -24,6 +24,8 @@ _USUAL_LEVELS = 0.2, 0.8
 _MANY_MORE_GAPS = 0.2
 # A sample is unlike the rest if 1 - correlation is this many times the usual, and this much more.
 _UNLIKE_RATIO, _UNLIKE_MARGIN = 3, 0.02
+# Below this correlation the rows have no levels of their own, as ratios and z-scores have none.
+_LEAST_LIKENESS = 0.3
 
 
 class SampleChecks(NamedTuple):
@@ -34,7 +36,8 @@ class SampleChecks(NamedTuple):
     median: Floats
     #: The share of the rows in which it is above the row's median, of those in which it differs.
     level: Floats
-    #: The correlation, over the rows, of its ranks with the other samples' mean ranks.
+    #: The correlation, over the rows, of its ranks with the other samples' mean ranks; NaN if
+    #: the rows are centred.
     correlation: Floats
     remarks: list[str]
 
@@ -55,6 +58,8 @@ def check_samples(values: Floats) -> SampleChecks:
         level = above / (above + below)
         missing = np.isnan(values).mean(axis=0)
         correlation = _correlations(values[~np.isnan(values[:, missing < 0.5]).any(axis=1)])
+        if not _median(correlation, 0) >= _LEAST_LIKENESS:
+            correlation[:] = np.nan
         distance = 1 - correlation
         usual = _median(distance, 0)
     enough = above + below >= FEWEST_ROWS / 2

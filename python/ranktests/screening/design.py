@@ -44,6 +44,12 @@ class Design(NamedTuple):
     clock: str | None = None
     unit: str | None = None
     normalized: bool = False
+    #: For rhythms, the shortest and the longest period that were tried.
+    periods: tuple[float, float] = (0.0, 0.0)
+
+    def cycle(self) -> float:
+        """The middle of the periods."""
+        return sum(self.periods) / 2
 
     def times(self) -> list[float]:
         """Sorted times, each as often as the group with most replicates of it has it."""

@@ -82,22 +82,20 @@ def joined_result(
     experiment: Experiment,
     tested: Sequence[TestedGroup],
     *,
-    heading: str,
-    call: str,
-    messages: Sequence[str] = (),
+    messages: Sequence[str],
+    **labels: Any,
 ) -> Result:
-    """One result for all groups. The groups' warnings are issued at the screen's caller."""
+    """One result for all groups, whose warnings are issued. ``labels`` are fields of ``Design``."""
     schedule = experiment.groups[0].schedule
     groups = [_design(experiment, *pair) for pair in zip(experiment.groups, tested, strict=True)]
     design = Design(
         groups,
-        heading=heading,
-        call=call,
         by=", ".join(experiment.by) or None,
         timed=schedule.has_times,
         clock=schedule.clock,
         unit=schedule.unit,
         normalized=experiment.normalize != "none",
+        **labels,
     )
     doubts = _said_once(groups, [part.warnings for part in tested])
     for doubt in doubts:

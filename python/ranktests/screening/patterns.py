@@ -115,22 +115,23 @@ def screen(
             fits_means = isinstance(test, RankTest) and test.n == len(schedule.distinct)
             average = replicates == "average" or (replicates == "auto" and fits_means)
             values, times, spared = series_of(group, average, nan_policy)
-            blind = False
+            blind = replicates == "auto" and schedule.has_replicates and not average
+            runs = schedule.replicates.tolist() if blind else None
             chosen = test_for(len(times))
-            score = partial(score_rows, chosen, job=job)
+            score = partial(score_rows, chosen, job=job, replicates=runs)
             scores = score(values, rng=rng, **settings)
             smallest = smallest_pvalue(
                 scores.pvalue, times, partial(_best_pvalue, chosen, score, times)
             )
-            doubts = out_of_reach(smallest, times, _MORE_TIMES)
+            doubts = out_of_reach(smallest, scores.pvalue, times, _MORE_TIMES)
             if schedule.clock:
                 doubts += part_of_a_day(times)
-            how = "interchangeable" if blind else "tested as they stand"
+            how = "interchangeable" if blind else "tested side by side"
             steps = describe_replicates(group, spared, how)
             steps.append(
                 f"ran {name} on {counted(len(values), 'row')} of {counted(len(times), 'point')}"
             )
-            peak_time = schedule.peak_times(group.values, job)
+            peak_time = schedule.peak_times(group.values, job, blind)
             return TestedGroup(scores, values, times, spared, smallest, steps, doubts, peak_time)
 
         tested = each_group(experiment, test_group)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..support.wording import counted
-from .correction import RATE
+from .correction import RATE, benjamini_hochberg
 
 if TYPE_CHECKING:
     from ..statistics.sizes import Floats
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 DAY = 24
 # With more times than this, no table is long enough for the smallest p-value to hold it back.
 _MOST_TIMES = 14
+# Few experiments have a larger share of rows with a nearly perfect pattern.
+_LIKELY_SHARE = 0.1
 
 
 def smallest_pvalue(pvalues: Floats, times: Floats, of_best_row: Callable[[], float]) -> float:
@@ -32,22 +34,27 @@ def smallest_pvalue(pvalues: Floats, times: Floats, of_best_row: Callable[[], fl
     return min(seen, of_best_row())
 
 
-def out_of_reach(smallest: float, times: Sequence[float] | Floats, advice: str) -> list[str]:
-    """A warning if no row can be a find.
+def out_of_reach(
+    smallest: float, pvalues: Floats, times: Sequence[float] | Floats, advice: str
+) -> list[str]:
+    """A warning if no row can be a find, or if none is and a find needs very many strong rows.
 
-    >>> out_of_reach(2 / 15, [0, 4, 8, 12, 16, 20], "add times")
+    >>> out_of_reach(2 / 15, np.ones(9), [0, 4, 8, 12, 16, 20], "add times")
     ['this design cannot reach q <= 0.05 whatever the data: the smallest p-value that 6 samples
       can give is 0.133; add times']
     """
-    if not smallest > RATE * (1 + 1e-12):
+    if smallest <= RATE * _LIKELY_SHARE:
         return []
     design = counted(len(times), "sample")
     if len(set(times)) < len(times):
         design += f" at {counted(len(set(times)), 'time')}"
-    return [
-        f"this design cannot reach q <= {RATE} whatever the data: the smallest p-value that "
-        f"{design} can give is {smallest:.3g}; {advice}"
-    ]
+    reason = f"the smallest p-value that {design} can give is {smallest:.3g}; {advice}"
+    if smallest > RATE * (1 + 1e-12):
+        return [f"this design cannot reach q <= {RATE} whatever the data: {reason}"]
+    company = _company(smallest, int(np.count_nonzero(pvalues == pvalues)))
+    if not company or (benjamini_hochberg(pvalues) <= RATE).any():
+        return []
+    return [f"this design cannot reach q <= {RATE} unless {company} are strong: {reason}"]
 
 
 def part_of_a_day(times: Sequence[float] | Floats) -> list[str]:
@@ -66,16 +73,22 @@ def part_of_a_day(times: Sequence[float] | Floats) -> list[str]:
 
 
 def rows_needed(smallest: float, tested: int) -> list[str]:
-    """A line for a summary if a row can be a find only in company.
+    """A line for a summary if a row can be a find only in company, and no warning says so.
 
     >>> rows_needed(0.001, 1000)
     ['the smallest p-value that this design allows is 0.001, so q <= 0.05 needs at least 20 of the
       1,000 rows to be strong']
     """
-    needed = math.ceil(tested * smallest / RATE - 1e-9)
-    if not 1 < needed <= tested:
+    company = _company(smallest, tested)
+    if not company or smallest > RATE * _LIKELY_SHARE:
         return []
     return [
         f"the smallest p-value that this design allows is {smallest:.3g}, so q <= {RATE} "
-        f"needs at least {needed:,} of the {tested:,} rows to be strong"
+        f"needs {company} to be strong"
     ]
+
+
+def _company(smallest: float, tested: int) -> str:
+    """How many rows must be finds for one to be; empty if one can be alone."""
+    needed = math.ceil(tested * smallest / RATE - 1e-9)
+    return f"at least {needed:,} of the {tested:,} rows" if needed > 1 else ""

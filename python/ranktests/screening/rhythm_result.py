@@ -65,7 +65,6 @@ class RhythmScreenResult(RowResults):
         "note": "text",
     }
     _BRIEF = ("pvalue", "qvalue", "period", "phase", "amplitude", "score", "mesor", "shape", "note")
-    _PEAK = "phase"
 
     def __init__(self, *parts: Any, **labels: Any) -> None:
         super().__init__(*parts, **labels)
@@ -103,6 +102,10 @@ class RhythmScreenResult(RowResults):
 
     def _sorted_by(self, sort: str) -> NDArray[np.intp]:
         return self.order(sort)
+
+    def _peaks(self) -> Floats:
+        # Phases of different periods compare only as shares of a cycle.
+        return self.phase * (self._design.cycle() / self.period)
 
     def _waves(self, cycles: Floats) -> dict[str, Floats]:
         return {shape: wave(shape, cycles) for shape in SHAPE_NAMES if shape}

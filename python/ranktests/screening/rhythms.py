@@ -100,7 +100,7 @@ def find_rhythms(
                 test = tests[times.tobytes()] = RhythmTest(times, periods)
             scores = test._score_rows(np.require(values, float, "A"), options, used_scale, job)
             smallest = smallest_pvalue(scores.pvalue, times, test.smallest_pvalue)
-            doubts = test.warnings() + out_of_reach(smallest, times, _MORE_SAMPLES)
+            doubts = test.warnings() + out_of_reach(smallest, scores.pvalue, times, _MORE_SAMPLES)
             steps = describe_replicates(group, spared, "interchangeable")
             steps.append(
                 f"tested {counted(len(values), 'row')} of {counted(len(times), 'point')} for "
@@ -110,12 +110,13 @@ def find_rhythms(
 
         tested = each_group(experiment, test_group)
     source = "as given" if scale == used_scale else "a guess; --scale sets it"
-    rhythm = _rhythm_in_words(next(iter(tests.values())), experiment)
+    first = next(iter(tests.values()))
     return joined_result(
         RhythmScreenResult,
         experiment,
         tested,
-        heading=f"Rank test for {rhythm}",
+        heading=f"Rank test for {_rhythm_in_words(first, experiment)}",
+        periods=first.periods,
         call=call_text(find_rhythms, arguments),
         messages=[f"scale {used_scale} ({source}): {_SCALE_MEANINGS[used_scale]}"],
     )

@@ -59,8 +59,6 @@ class RowResults(Stored):
     _BRIEF: ClassVar[tuple[str, ...]]
     #: Other arrays of the result, for a pickle and a frame.
     _EXTRA: ClassVar[tuple[str, ...]] = ()
-    #: The array that holds the time of each row's peak.
-    _PEAK: ClassVar[str]
 
     #: What may make the result misleading; each was also issued as a warning.
     warnings: tuple[str, ...] = ()
@@ -219,6 +217,10 @@ class RowResults(Stored):
 
     @staticmethod
     def _flags_in_words(flags: int) -> str:
+        raise NotImplementedError
+
+    def _peaks(self) -> Floats:
+        """The time of each row's peak, on an axis that all rows share."""
         raise NotImplementedError
 
     def _waves(self, cycles: Floats) -> dict[str, Floats]:

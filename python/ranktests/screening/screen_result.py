@@ -48,7 +48,6 @@ class ScreenResult(RowResults):
     }
     _BRIEF = ("pvalue", "qvalue", "count", "peak_time", "points", "method", "note")
     _EXTRA = ("log_count",)
-    _PEAK = "peak_time"
 
     def __init__(self, *parts: Any, **labels: Any) -> None:
         super().__init__(*parts, **labels)
@@ -60,5 +59,8 @@ class ScreenResult(RowResults):
         """The class sizes as exact integers; ``None`` for a row that was not tested."""
         counts = itertools.chain.from_iterable(part.scores.counts() for part in self._tested)
         return np.fromiter(counts, dtype=object, count=len(self))
+
+    def _peaks(self) -> Floats:
+        return self.peak_time
 
     _flags_in_words = staticmethod(note)

@@ -35,9 +35,10 @@ function pictured(group) {
 }
 
 function phaseFigure(group) {
-  const { label, axis } = REPORT.peak;
+  const { label, axis, remark } = REPORT.peak;
   const frame = histogram(`Histogram by ${label}`, group.peaks, group.colour, timeTicks, axis);
-  return figure(`${label[0].toUpperCase()}${label.slice(1)}s`, frame.svg, `The time of the peak of ${pictured(group)}.`);
+  const caption = `The time of the peak of ${pictured(group)}.${remark}`;
+  return figure(`${label[0].toUpperCase()}${label.slice(1)}s`, frame.svg, caption);
 }
 
 function standardised(values) {
@@ -54,7 +55,7 @@ function heatColour(score) {
 }
 
 function heatMapFigure(group, choose) {
-  const peak = group.fields[REPORT.peak.name], width = group.times.length;
+  const peak = group.fields.peak, width = group.times.length;
   const rows = [...REPORT.ids.keys()].filter(row => group.fields.standing[row] > 0);
   rows.sort((a, b) => peak[a] - peak[b]);
   const lines = Math.min(rows.length, HEAT_MAP_LINES), perLine = rows.length / lines;

@@ -42,7 +42,7 @@ function drawGroup(frame, group, row, curve) {
 
 function fitLine(group, row) {
   const told = REPORT.columns.map(column => [column, cellText(column, group, row)]);
-  const words = told.filter(([, text]) => text && text !== "–").map(([{ label, labels }, text]) => labels ? text : `${label} ${text}`);
+  const words = told.filter(([, text]) => text && text !== "–").map(([{ label, labels }, text]) => labels ? text : `${label}\u00a0${text}`);
   const name = GROUPED ? [swatch(group), element("b", {}, group.name), ": "] : [];
   return element("p", { class: "fit" }, ...name, words.join(" · "));
 }
