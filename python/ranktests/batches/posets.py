@@ -62,7 +62,10 @@ def estimate_batch(
     timeout: float | None = None,
     progress: Progress = None,
 ) -> list[CountEstimate | None]:
-    """An independent ``estimate_linear_extensions`` of each poset; see also ``count_batch``.
+    """An independent ``estimate_linear_extensions`` of each poset, in order.
+
+    ``rtol``, ``confidence``, ``rng`` and ``method`` are those of that method. ``executor``,
+    ``on_limit`` and the limits are those of ``count_batch``.
 
     >>> estimate_batch([Poset(3), Poset(3, [(0, 1)])], rng=0)
     [<CountEstimate 6 (exact)>, <CountEstimate 3 (exact)>]

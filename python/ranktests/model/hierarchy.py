@@ -131,19 +131,47 @@ class Hierarchy(Classes):
         return self._classify("convex", certificate)
 
     def is_submodular(self, *, certificate: bool = False) -> Answer:
-        """Whether the fan is that of a polytope. See ``Semigraphoid.is_submodular``."""
+        """Whether the fan is that of a polytope.
+
+        ``certificate=True`` adds the reason, as ``Semigraphoid.is_submodular`` describes.
+
+        >>> import ranktests as rt
+        >>> rt.UpDownTest(3).is_submodular()
+        True
+        """
         return self._classify("submodular", certificate)
 
     def is_mss(self, *, certificate: bool = False) -> Answer:
-        """Whether the fan is that of a sum of simplices. See ``Semigraphoid.is_mss``."""
+        """Whether the fan is that of a sum of simplices.
+
+        ``certificate=True`` adds the reason, as ``Semigraphoid.is_mss`` describes.
+
+        >>> import ranktests as rt
+        >>> rt.UpDownTest(3).is_mss()
+        True
+        """
         return self._classify("mss", certificate)
 
     def is_graphical(self, *, certificate: bool = False) -> Answer:
-        """Whether the fan is that of a graph associahedron. See ``Semigraphoid.is_graphical``."""
+        """Whether the fan is that of a graph associahedron.
+
+        ``certificate=True`` adds the reason, as ``Semigraphoid.is_graphical`` describes.
+
+        >>> import ranktests as rt
+        >>> rt.UpDownTest(3).is_graphical()
+        False
+        """
         return self._classify("graphical", certificate)
 
     def is_coarsest(self, *, among: str = "convex", certificate: bool = False) -> Answer:
-        """Whether a convex test is a coarsest one. See ``Semigraphoid.is_coarsest``."""
+        """Whether a convex test is a coarsest one.
+
+        ``among`` and ``certificate`` are those of ``Semigraphoid.is_coarsest``.
+
+        >>> import ranktests as rt
+        >>> rt.MSSTest(3, [{0, 1}]).is_coarsest(), rt.UpDownTest(3).is_coarsest()
+        (True, False)
+        """
         return self.semigraphoid().is_coarsest(among=among, certificate=certificate)
 
     def _classify(self, kind: str, certificate: bool) -> Answer:

@@ -107,6 +107,7 @@ class RankTest(Hierarchy):
           distribution. Without ``rng`` the seed is fixed, so results repeat.
         - ``estimate``: estimate class sizes within 10% instead of counting them. ``count`` is then
           ``None``, and ties must be broken at random.
+        - ``threads``, ``max_memory``, ``timeout``, ``progress``: the limits of any long computation.
 
         >>> import ranktests as rt
         >>> rt.UpDownTest(6)([1, 2, None, 3, 3, 4], nan_policy="omit")
@@ -231,7 +232,8 @@ class RankTest(Hierarchy):
     ) -> Ranks:
         """``size`` exactly uniform permutations in the class of ``u``, as rows of ranks.
 
-        It takes ``threads``, ``max_memory``, ``timeout`` and ``progress``.
+        ``rng`` seeds them, and ``ties`` is as in ``test(u)``. It also takes ``threads``,
+        ``max_memory``, ``timeout`` and ``progress``.
 
         >>> import ranktests as rt
         >>> rt.MSSTest(3, [{0, 1, 2}]).sample_class([11, 7, 13], 4, rng=0)[:, 2]
@@ -252,7 +254,8 @@ class RankTest(Hierarchy):
     ) -> CountEstimate:
         """An estimate of ``count(u)``, for a class that is too hard to count.
 
-        The options are those of ``Poset.estimate_linear_extensions``.
+        It is within ``rtol`` of the count with probability ``confidence``, and ``rng`` seeds it.
+        ``ties`` is as in ``test(u)``, and the rest as in ``Poset.estimate_linear_extensions``.
 
         >>> import ranktests as rt
         >>> rt.MSSTest(3, [{0, 1, 2}]).estimate_count([11, 7, 13]).count

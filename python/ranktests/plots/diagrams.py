@@ -16,7 +16,9 @@ _LETTER_WIDTH = 0.62  # as a share of the font's size
 
 
 def hasse_diagram(poset: Poset, *, ax: Axes | None = None) -> Axes:
-    """The Hasse diagram. Labels give way to dots where they would be too small to read.
+    """The Hasse diagram, on ``ax`` or a new figure.
+
+    Labels give way to dots where they would be too small to read.
 
     >>> ax = hasse_diagram(Poset("abcd", ["ac", "ad", "bd"]))
     >>> [text.get_text() for text in ax.texts]
@@ -29,7 +31,7 @@ def hasse_diagram(poset: Poset, *, ax: Axes | None = None) -> Axes:
 
 
 def ideal_lattice(lattice: IdealLattice | Poset, *, ax: Axes | None = None) -> Axes:
-    """The lattice of ideals, given as such or by its poset.
+    """The lattice of ideals, given as such or by its poset, on ``ax`` or a new figure.
 
     >>> [text.get_text() for text in ideal_lattice(Poset("ab")).texts]
     ['{}', '{a}', '{b}', '{a,b}']

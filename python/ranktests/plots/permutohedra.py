@@ -21,7 +21,8 @@ def permutohedron(test: RankTest, *, ax: Axes | None = None) -> Axes:
     """The permutohedron of a test on 3 or 4 positions, with the walls that it removes in bold.
 
     Bold edges join permutations of one class. As in the paper, a vertex shows its descent vector:
-    the positions, counted from 1, from the largest value to the smallest.
+    the positions, counted from 1, from the largest value to the smallest. It is drawn on ``ax``
+    or a new figure.
 
     >>> import ranktests as rt
     >>> permutohedron(rt.UpDownTest(3)).get_title()

@@ -30,6 +30,7 @@ def tubing(test: TubingTest, u: ArrayLike, *, ax: Axes | None = None) -> Axes:
     """A series above its tubing, drawn as a contour map: each tube is a ring around higher ground.
 
     On a cycle, a tube that runs off one side comes back on the other. Missing values are omitted.
+    It is drawn on ``ax`` or a new figure.
 
     >>> import ranktests as rt
     >>> tubing(rt.CyclohedronTest(6), [2.1, 0.4, 3.3, 5.0, 1.2, 4.4]).get_xlabel()

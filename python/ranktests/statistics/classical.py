@@ -116,8 +116,8 @@ def runs_test(
     """The test of the number of runs up and down in a series.
 
     "less" asks whether there are too few runs, as in a trend or a slow rhythm. With equal
-    neighbours, each tail takes the number of runs that makes it largest. The other options and
-    the limits, such as ``timeout``, are those of a rank test.
+    neighbours, each tail takes the number of runs that makes it largest. ``ties``,
+    ``nan_policy``, ``rng`` and the limits, such as ``timeout``, are those of a rank test.
 
     >>> runs_test([1, 2, 3, 5, 8, 7, 6, 4], alternative="less")
     StatisticResult(statistic=2, pvalue=0.0063, method='exact')

@@ -102,7 +102,13 @@ class CombinedTest(RankTest):
         raise ValueError("a combined test can't estimate its product; estimate each test alone")
 
     def dual(self) -> CombinedTest:
-        """The combination of the duals."""
+        """The combination of the duals.
+
+        >>> import ranktests as rt
+        >>> test = rt.CombinedTest([rt.AssociahedronTest(4), rt.UpDownTest(4)])
+        >>> test.dual().count([3, 1, 2, 4]) == test.count([-3, -1, -2, -4])
+        True
+        """
         return CombinedTest(test.dual() for test in self._tests)
 
     def _signature(self, ranks: Ranks) -> tuple[Hashable, ...]:
@@ -168,7 +174,13 @@ class PeaksAndTroughsTest(CompiledTest, CombinedTest):
         self._shape = Shape.peaks_and_troughs()
 
     def dual(self) -> PeaksAndTroughsTest:
-        """The test of the negated data, which is the same."""
+        """The test of the negated data, which is the same.
+
+        >>> import ranktests as rt
+        >>> test = rt.PeaksAndTroughsTest(4)
+        >>> test.dual().count([3, 1, 2, 4]) == test.count([3, 1, 2, 4])
+        True
+        """
         return self
 
     # The kernel gives the product, which is not the size of a class.

@@ -89,11 +89,22 @@ class _GraphTest(CompiledTest):
         return tuple(map(frozenset, tubes_of(list(self._signature(self._ranks(u, **options))))))
 
     def classes(self) -> Iterator[Poset]:
-        """The posets of all G-trees, lazily."""
+        """The posets of all G-trees, lazily.
+
+        >>> import ranktests as rt
+        >>> len(list(rt.AssociahedronTest(4).classes()))
+        14
+        """
         return map(self._forest_poset, self._graph.forests())
 
     def dual(self) -> _GraphTest:
-        """The test of the negated data: graphical and tubing tests are each other's duals."""
+        """The test of the negated data: graphical and tubing tests are each other's duals.
+
+        >>> import ranktests as rt
+        >>> test = rt.AssociahedronTest(4)
+        >>> test.dual().count([3, 1, 2, 4]) == test.count([-3, -1, -2, -4])
+        True
+        """
         return (TubingTest if self._troughs else GraphicalTest)(self.n, self._graph_edges)
 
     def _signature(self, ranks: Ranks) -> tuple[int | None, ...]:

@@ -46,11 +46,21 @@ class UpDownTest(CompiledTest):
         self._shape = Shape.updown()
 
     def classes(self) -> Iterator[Poset]:
-        """The zigzag posets of all sign patterns, lazily."""
+        """The zigzag posets of all sign patterns, lazily.
+
+        >>> import ranktests as rt
+        >>> sorted(poset.count_linear_extensions() for poset in rt.UpDownTest(3).classes())
+        [1, 1, 2, 2]
+        """
         return map(self._zigzag, itertools.product((1, -1), repeat=max(self.n - 1, 0)))
 
     def dual(self) -> UpDownTest:
-        """The test of the negated data, which has the same classes."""
+        """The test of the negated data, which has the same classes.
+
+        >>> import ranktests as rt
+        >>> rt.UpDownTest(4).dual().count([1, 3, 2, 4])
+        5
+        """
         return self
 
     def _zigzag(self, signs: Iterable[int]) -> Poset:
