@@ -49,7 +49,7 @@ def connected_sets(n: Any, edges: Edges) -> list[tuple[int, int]]:
 
 
 def tubes(n: int, edges: Edges) -> Iterator[Tube]:
-    """The tubes of a graph on ``0..n-1``, lazily. They are the facets of its associahedron.
+    """The tubes of a graph on ``0..n-1``, one at a time. They are the facets of its associahedron.
 
     >>> [sorted(tube) for tube in tubes(3, [(0, 1), (1, 2)])]
     [[0], [0, 1], [1], [1, 2], [2]]
@@ -59,7 +59,7 @@ def tubes(n: int, edges: Edges) -> Iterator[Tube]:
 
 
 def tubings(n: int, edges: Edges, *, maximal: bool = False) -> Iterator[frozenset[Tube]]:
-    """All sets of compatible tubes, or only the maximal ones, lazily.
+    """All sets of compatible tubes, or only the maximal ones, one at a time.
 
     >>> path = [(0, 1), (1, 2)]
     >>> len(list(tubings(3, path))), len(list(tubings(3, path, maximal=True)))
@@ -91,7 +91,7 @@ def _tubing_of(tree: Poset) -> frozenset[Tube]:
 
 
 def g_trees(n: int, edges: Edges) -> Iterator[Poset]:
-    """The G-trees of a graph, lazily: the posets of its tubing test, with the root lowest.
+    """The G-trees of a graph, one at a time: the posets of its tubing test, with the root lowest.
 
     The subtrees below the roots are the tubes of a maximal tubing.
 

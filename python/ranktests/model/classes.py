@@ -49,7 +49,7 @@ class Classes(Stored):
         return self._n
 
     def classes(self) -> Iterator[Poset]:
-        """The posets of all classes, lazily.
+        """The posets of all classes, one at a time.
 
         >>> import ranktests as rt
         >>> list(rt.MSSTest(3, [{0, 1}]).classes())

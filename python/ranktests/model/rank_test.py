@@ -107,7 +107,7 @@ class RankTest(Hierarchy):
           distribution. Without ``rng`` the seed is fixed, so results repeat.
         - ``estimate``: estimate class sizes within 10% instead of counting them. ``count`` is then
           ``None``, and ties must be broken at random.
-        - ``threads``, ``max_memory``, ``timeout``, ``progress``: the limits of any long computation.
+        - ``threads``, ``max_memory``, ``timeout``, ``progress``: the usual limits.
 
         >>> import ranktests as rt
         >>> rt.UpDownTest(6)([1, 2, None, 3, 3, 4], nan_policy="omit")

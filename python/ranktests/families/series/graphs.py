@@ -89,7 +89,7 @@ class _GraphTest(CompiledTest):
         return tuple(map(frozenset, tubes_of(list(self._signature(self._ranks(u, **options))))))
 
     def classes(self) -> Iterator[Poset]:
-        """The posets of all G-trees, lazily.
+        """The posets of all G-trees, one at a time.
 
         >>> import ranktests as rt
         >>> len(list(rt.AssociahedronTest(4).classes()))

@@ -46,7 +46,7 @@ class UpDownTest(CompiledTest):
         self._shape = Shape.updown()
 
     def classes(self) -> Iterator[Poset]:
-        """The zigzag posets of all sign patterns, lazily.
+        """The zigzag posets of all sign patterns, one at a time.
 
         >>> import ranktests as rt
         >>> sorted(poset.count_linear_extensions() for poset in rt.UpDownTest(3).classes())

@@ -31,7 +31,7 @@ class Enumeration(LabelledOrder):
     """The methods of ``Poset`` that list its ideals and linear extensions."""
 
     def linear_extensions(self) -> Iterator[tuple[Hashable, ...]]:
-        """The linear extensions, lazily, each from its lowest element to its highest.
+        """The linear extensions, one at a time, each from its lowest element to its highest.
 
         They come in lexicographic order of the positions in ``elements``.
 
