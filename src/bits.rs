@@ -4,6 +4,20 @@
 use std::cmp::Ordering;
 use std::ops::{BitAnd, BitOr, Sub};
 
+/// Runs `$body` with the constant `$W` set to the first of the word counts that holds `$n` bits.
+macro_rules! with_words {
+    ($n:expr, [$($words:literal),+], |$W:ident| $body:expr) => {
+        match $n {
+            $(n if n <= 64 * $words => {
+                const $W: usize = $words;
+                Some($body)
+            })+
+            _ => None,
+        }
+    };
+}
+pub(crate) use with_words;
+
 #[inline(always)]
 pub fn contains(set: &[u64], v: usize) -> bool {
     set[v / 64] >> (v % 64) & 1 == 1
@@ -110,6 +124,12 @@ impl<const W: usize> Bits<W> {
             #[inline(always)]
             move || self.pop_lowest(),
         )
+    }
+}
+
+impl<const W: usize> Default for Bits<W> {
+    fn default() -> Self {
+        Self::EMPTY
     }
 }
 

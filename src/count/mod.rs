@@ -11,7 +11,7 @@ pub mod folding;
 pub mod formulas;
 pub mod intervals;
 pub mod levels;
-mod masks;
+pub mod pieces;
 pub mod planner;
 pub mod polynomial;
 pub mod probabilities;
@@ -25,4 +25,4 @@ mod tests;
 
 pub use self::estimate::{Estimate, PRODUCT_NANOSECONDS};
 pub use self::planner::bound::primes_for;
-pub use self::planner::{Method, Plan, count, part, search};
+pub use self::planner::{Choices, Method, Plan, count, part};

@@ -67,6 +67,14 @@ impl Polynomial {
         Self { shape, coefficients }
     }
 
+    /// The sum with a polynomial of the same shape.
+    pub fn plus(mut self, other: &Self, field: &Field) -> Self {
+        for (sum, &term) in self.coefficients.iter_mut().zip(&other.coefficients) {
+            *sum = field.add(*sum, term);
+        }
+        self
+    }
+
     fn mirrored(mut self) -> Self {
         self.coefficients.reverse();
         Self { shape: self.shape.mirrored(), ..self }

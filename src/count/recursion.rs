@@ -73,7 +73,7 @@ impl<'a> Recursion<'a> {
         Self::with_roles(core, vec![Role::Branching; core.len()])
     }
 
-    fn with_roles(core: &'a Core, roles: Vec<Role>) -> Self {
+    pub fn with_roles(core: &'a Core, roles: Vec<Role>) -> Self {
         let left =
             |(role, &shape): (&Role, &Shape)| role.range().map_or(shape, |r| shape.integral(r));
         let shapes = roles.iter().zip(&core.shapes).map(left).collect();

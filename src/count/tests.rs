@@ -1,13 +1,16 @@
 //! Every route on every instruction set, against a count that shares no code with them.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
+use itertools::Itertools;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
+use super::pieces::Pieces;
 use super::planner::bound;
 use super::planner::part::{Part, Route};
+use super::split::Splitting;
 use super::{Method, Plan, folding, small};
 use crate::control::Limits;
 use crate::residues::Instructions;
@@ -47,6 +50,27 @@ fn random_poset(n: usize, rng: &mut Rng, chance: impl Fn(usize) -> f64) -> Poset
         .map(|(i, j)| (names[i], names[j]))
         .collect();
     Poset::new(n, &pairs).unwrap()
+}
+
+/// The connected down-sets inside some random down-sets.
+fn random_pieces(core: &Poset, rng: &mut Rng) -> Pieces {
+    let (n, mut sets) = (core.len(), BTreeSet::new());
+    for _ in 0..rng.random_range(0..4) {
+        let mut members = Vec::new();
+        for _ in 0..rng.random_range(0..n.min(10)) {
+            let is_next = |v: &usize| {
+                !members.contains(v) && core.lower_covers(*v).iter().all(|u| members.contains(u))
+            };
+            let next: Vec<usize> = (0..n).filter(is_next).collect();
+            members.push(next[rng.random_range(0..next.len())]);
+        }
+        members.sort_unstable();
+        sets.extend(members.into_iter().powerset().filter(|set| {
+            set.iter().flat_map(|&v| core.lower_covers(v)).all(|u| set.contains(u))
+                && core.restrict(set).components().len() == 1
+        }));
+    }
+    Pieces::new(sets.into_iter().collect())
 }
 
 fn check_all_routes(poset: &Poset) {
@@ -91,7 +115,7 @@ fn routes_agree_around_word_boundaries() {
 }
 
 #[test]
-fn any_lazy_set_gives_the_same_count() {
+fn any_deferred_pieces_give_the_same_count() {
     let (mut rng, control) = (Rng::seed_from_u64(3), Control::default());
     let mut tried = 0;
     while tried < 200 {
@@ -105,7 +129,12 @@ fn any_lazy_set_gives_the_same_count() {
         let lazy: Vec<bool> =
             (0..core.len()).map(|v| core.lower_covers(v).is_empty() && rng.random()).collect();
         let expected = reference(&poset);
-        for route in [Route::Levels(lazy.clone()), Route::Split(lazy)] {
+        let mut hubs: Vec<usize> = (0..core.len()).collect();
+        hubs.shuffle(&mut rng);
+        hubs.truncate(tried % 4);
+        let pieces = random_pieces(core, &mut rng);
+        let splitting = Splitting { pieces, hubs, ..Splitting::default() };
+        for route in [Route::Levels(lazy), Route::Split(splitting)] {
             part.route = route;
             assert_eq!(part.count(Instructions::default(), &control), Ok(expected.clone()));
         }

@@ -6,8 +6,8 @@ use pyo3::prelude::*;
 use super::job::run;
 use super::posets::Order;
 use crate::Error;
-use crate::count::part::{Part, Route};
-use crate::count::search::Estimate;
+use crate::count::Estimate;
+use crate::count::part::Part;
 use crate::count::{Method, Plan, small};
 use crate::residues::{Instructions, LANES};
 
@@ -42,10 +42,7 @@ fn methods() -> Vec<String> {
 type Summary = (String, usize, usize, usize, usize, f64, f64, f64);
 
 fn summary(part: &Part) -> Summary {
-    let lazy = match &part.route {
-        Route::Levels(lazy) | Route::Split(lazy) => lazy.iter().filter(|&&lazy| lazy).count(),
-        _ => 0,
-    };
+    let lazy = part.lazy_count();
     let Estimate { states, seconds, bytes } = part.estimate;
     let (core, primes) = (&part.core, part.primes.len() * LANES);
     (part.route.method().name(), core.total_len(), core.len(), lazy, primes, states, seconds, bytes)

@@ -1,6 +1,7 @@
 //! The integers modulo one batch of primes, in Montgomery's form: x is held as 2³² x.
 
 use super::primes::power;
+use super::vectors::Portable;
 use super::{Instructions, Lanes, Vectors, vectorised};
 
 /// A batch of primes, with the small integers and their reciprocals.
@@ -58,6 +59,10 @@ impl Field {
         self.integers[1]
     }
 
+    pub fn add(&self, a: Lanes, b: Lanes) -> Lanes {
+        Portable.add(a, b, self.primes)
+    }
+
     pub fn mul(&self, a: Lanes, b: Lanes) -> Lanes {
         vectorised!(self.instructions, |vectors| self.with(vectors).mul(a, b))
     }
@@ -105,6 +110,12 @@ impl<V: Vectors> Arithmetic<'_, V> {
     #[inline(always)]
     pub fn product(self, a: Lanes, b: Lanes) -> V::Wide {
         self.vectors.product(a, b)
+    }
+
+    /// Hints that `address` will soon be read.
+    #[inline(always)]
+    pub fn prefetch<T>(self, address: *const T) {
+        self.vectors.prefetch(address);
     }
 
     /// a b + c d.

@@ -1,5 +1,6 @@
 //! Random linear extensions, and estimates of their number.
 
+mod draw;
 pub mod estimate;
 pub(crate) mod lanes;
 mod perfect;

@@ -8,10 +8,10 @@ use std::ops::Range;
 
 use rand::{Rng, RngExt};
 
+use super::draw::Drawer;
 use super::lanes::{generator, subseed};
 use super::perfect::{BATCH, Coupler};
 use crate::count::probabilities::check_size;
-use crate::count::probabilities::network::{Drawer, Network, sampling_cost};
 use crate::poset::modules::Module;
 use crate::poset::modules::layout::Layout;
 use crate::{Control, Poset, Result};
@@ -115,12 +115,11 @@ fn quicker_source<'a>(
     seed: u64,
     control: &'a Control<'a>,
 ) -> Result<Source<'a>> {
-    let per_batch = sampling_cost(chained, size, control)? / size.div_ceil(BATCH) as f64;
+    let per_batch = Drawer::nanoseconds(chained, size, control)? / size.div_ceil(BATCH) as f64;
     if let Some(coupler) = Coupler::tuned(whole, per_batch, seed, control)? {
         return Ok(Source::Coupler(coupler));
     }
-    let network = Network::new(chained, control)?;
-    Ok(Source::Drawer(Box::new(Drawer::new(chained, network, control)?)))
+    Ok(Source::Drawer(Box::new(Drawer::new(chained, control)?)))
 }
 
 impl Merge<'_> {

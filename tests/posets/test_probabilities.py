@@ -31,8 +31,8 @@ def chance_by_counting(poset, a, b):
     try:
         more = rt.Poset(poset.elements, [*poset.covers, (poset.elements[a], poset.elements[b])])
     except rt.CycleError:
-        return 0.0
-    return float(Fraction(more.count_linear_extensions(), poset.count_linear_extensions()))
+        return 0
+    return Fraction(more.count_linear_extensions(), poset.count_linear_extensions())
 
 
 def random_tree(n, seed):
@@ -47,6 +47,16 @@ def test_small_posets_agree_with_enumeration(n, degree, seed):
     np.testing.assert_allclose(poset.rank_probabilities(), ranks, atol=1e-13)
     np.testing.assert_allclose(poset.precedence_probabilities(), precedence, atol=1e-13)
     np.testing.assert_allclose(poset.expected_ranks(), ranks @ np.arange(n), atol=1e-12)
+
+
+@given(st.integers(1, 8), st.floats(0, 5), st.integers(0, 10**6))
+def test_fractions_agree_with_enumeration(n, degree, seed):
+    poset = random_dag(n, degree, seed)
+    count = poset.count_linear_extensions()
+    ranks, precedence = (np.rint(table * count).astype(int) for table in enumerated(poset))
+    assert (poset.rank_probabilities(exact=True) * count == ranks).all()
+    assert (poset.precedence_probabilities(exact=True) * count == precedence).all()
+    assert (poset.expected_ranks(exact=True) * count == ranks @ np.arange(n)).all()
 
 
 def test_nested_prime_modules_agree_with_enumeration():
@@ -85,6 +95,40 @@ def test_larger_posets_agree_with_counts_and_with_each_other(name):
     open_pairs = np.argwhere((precedence > 0.01) & (precedence < 0.99))
     for a, b in np.random.default_rng(0).choice(open_pairs, 4):
         assert precedence[a, b] == pytest.approx(chance_by_counting(poset, a, b), abs=1e-12)
+
+
+EXACT = {
+    "sparse": lambda: random_dag(30, 3, 1),
+    "twins": LARGER["twins"],
+    "two batches of primes": lambda: random_tree(70, 1),
+    "symmetric": lambda: rt.generators.boolean(5),
+}
+
+
+@pytest.mark.parametrize("name", EXACT)
+def test_fractions_agree_with_counts_and_with_floats(name):
+    poset = EXACT[name]()
+    ranks = poset.rank_probabilities(exact=True)
+    precedence = poset.precedence_probabilities(exact=True)
+    assert {type(entry) for entry in [*ranks.flat, *precedence.flat]} == {Fraction}
+    assert {*ranks.sum(axis=0), *ranks.sum(axis=1)} == {1}
+    assert (precedence.sum(axis=0) == poset.expected_ranks(exact=True)).all()
+    np.testing.assert_allclose(ranks.astype(float), poset.rank_probabilities(), atol=1e-13)
+    rounded = poset.precedence_probabilities()
+    np.testing.assert_allclose(precedence.astype(float), rounded, atol=1e-13)
+    for a, b in np.random.default_rng(0).choice(np.argwhere(rounded % 1 > 0), 4):
+        assert precedence[a, b] == chance_by_counting(poset, a, b)
+
+
+def test_threads_do_not_change_a_single_bit():
+    poset = random_dag(52, 4, 3)
+    assert poset.plan("split").steps[0].states > 20_000
+    assert (poset.rank_probabilities(threads=1) == poset.rank_probabilities(threads=3)).all()
+
+
+def test_exact_must_be_a_truth_value():
+    with pytest.raises(TypeError, match="exact"):
+        rt.Poset(2).rank_probabilities(exact="no")
 
 
 def test_ranks_reach_a_poset_that_only_elimination_counts():

@@ -1,10 +1,13 @@
+from fractions import Fraction
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ..support.jobs import Job
 from .posets import Order
 
-__all__ = ["precedence", "ranks"]
+__all__ = ["exact", "rounded", "seconds"]
 
-def ranks(order: Order, job: Job) -> NDArray[np.float64]: ...
-def precedence(order: Order, job: Job) -> NDArray[np.float64]: ...
+def rounded(order: Order, precedence: bool, job: Job) -> NDArray[np.float64]: ...
+def exact(order: Order, precedence: bool, job: Job) -> list[Fraction]: ...
+def seconds(order: Order, precedence: bool, job: Job) -> float: ...

@@ -1,4 +1,4 @@
-"""Questions about a uniformly random linear extension."""
+"""Uniformly random linear extensions, and what is estimated from random runs."""
 
 from __future__ import annotations
 
@@ -6,9 +6,6 @@ import sys
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from .._core import probabilities
 from .._core import sampling as core
 from ..support import checks
 from ..support.executors import checked_executor
@@ -16,14 +13,13 @@ from ..support.jobs import Job, Progress
 from ..support.seeds import Rng, seed_from
 from .estimates_of_counts import CountEstimate, checked_options, estimate_count
 from .estimates_of_probabilities import ProbabilityEstimate, estimate_means
-from .labelled import LabelledOrder
+from .probabilities import Probabilities
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    import numpy as np
     from numpy.typing import NDArray
-
-_SAMPLE_INSTEAD = "estimate_probabilities() gives estimates with proven errors"
 
 
 def _job(
@@ -48,12 +44,8 @@ def _size(size: int) -> int:
     return min(checks.integer(size, "size"), sys.maxsize)
 
 
-class RandomExtensions(LabelledOrder):
-    """The methods of ``Poset`` that sample, average and estimate.
-
-    ``threads``, ``max_memory``, ``timeout`` and ``progress`` work as they do for counting. Arrays
-    follow the order of ``elements``, and rank 0 is the lowest.
-    """
+class RandomExtensions(Probabilities):
+    """The methods of ``Poset`` that sample and estimate."""
 
     def sample_linear_extensions(
         self,
@@ -67,7 +59,9 @@ class RandomExtensions(LabelledOrder):
     ) -> list[tuple[Hashable, ...]]:
         """``size`` independent, exactly uniform linear extensions, each from lowest to highest.
 
-        The poset need not be countable. The same ``size`` and ``rng`` give the same list.
+        The poset need not be countable. ``rng`` is a seed or a NumPy generator, and the same
+        ``size`` and ``rng`` give the same list. ``threads``, ``max_memory``, ``timeout`` and
+        ``progress`` work as they do for counting.
 
         >>> from ranktests import Poset
         >>> sorted(set(Poset("abc", ["ab"]).sample_linear_extensions(100, rng=0)))
@@ -80,69 +74,6 @@ class RandomExtensions(LabelledOrder):
         """Uniform extensions as rows that give each element its rank."""
         size = _size(size)
         return core.sample_ranks(self._order, size, seed_from(rng), job).reshape(size, len(self))
-
-    def rank_probabilities(
-        self,
-        *,
-        threads: int | None = None,
-        max_memory: float | None = None,
-        timeout: float | None = None,
-        progress: Progress = None,
-    ) -> NDArray[np.float64]:
-        """Entry ``[i, r]`` is the probability that element ``i`` has rank ``r``.
-
-        It is exact but for rounding. A poset that is too hard raises ``LimitError``.
-
-        >>> from ranktests import Poset
-        >>> Poset(4, [(0, 2), (0, 3), (1, 3)]).rank_probabilities()
-        array([[0.6, 0.4, 0. , 0. ],
-               [0.4, 0.4, 0.2, 0. ],
-               [0. , 0.2, 0.4, 0.4],
-               [0. , 0. , 0.4, 0.6]])
-        """
-        with _job("ranks", threads, max_memory, timeout, progress, _SAMPLE_INSTEAD) as job:
-            return probabilities.ranks(self._order, job).reshape(len(self), len(self))
-
-    def expected_ranks(
-        self,
-        *,
-        threads: int | None = None,
-        max_memory: float | None = None,
-        timeout: float | None = None,
-        progress: Progress = None,
-    ) -> NDArray[np.float64]:
-        """The mean rank of each element, from ``rank_probabilities()``.
-
-        >>> from ranktests import Poset
-        >>> Poset(4, [(0, 2), (0, 3), (1, 3)]).expected_ranks()
-        array([0.4, 0.8, 2.2, 2.6])
-        """
-        ranks = self.rank_probabilities(
-            threads=threads, max_memory=max_memory, timeout=timeout, progress=progress
-        )
-        return ranks @ np.arange(len(self), dtype=np.float64)
-
-    def precedence_probabilities(
-        self,
-        *,
-        threads: int | None = None,
-        max_memory: float | None = None,
-        timeout: float | None = None,
-        progress: Progress = None,
-    ) -> NDArray[np.float64]:
-        """Entry ``[i, j]`` is the probability that element ``i`` comes before element ``j``.
-
-        It is exact but for rounding. A poset that is too hard raises ``LimitError``.
-
-        >>> from ranktests import Poset
-        >>> Poset(4, [(0, 2), (0, 3), (1, 3)]).precedence_probabilities()
-        array([[0. , 0.6, 1. , 1. ],
-               [0.4, 0. , 0.8, 1. ],
-               [0. , 0.2, 0. , 0.6],
-               [0. , 0. , 0.4, 0. ]])
-        """
-        with _job("precedence", threads, max_memory, timeout, progress, _SAMPLE_INSTEAD) as job:
-            return probabilities.precedence(self._order, job).reshape(len(self), len(self))
 
     def estimate_probabilities(
         self,
@@ -157,6 +88,10 @@ class RandomExtensions(LabelledOrder):
         progress: Progress = None,
     ) -> ProbabilityEstimate:
         """Rank and precedence probabilities and expected ranks from uniform samples, with errors.
+
+        It draws ``n_resamples`` extensions from ``rng``, a seed or a NumPy generator. Each entry is
+        within its error with probability ``confidence`` or more. An ``executor`` spreads the work
+        over processes or machines. The other options work as they do for counting.
 
         >>> from ranktests import Poset
         >>> Poset(3, [(0, 1)]).estimate_probabilities(rng=0).expected_ranks.round(1)
@@ -181,7 +116,8 @@ class RandomExtensions(LabelledOrder):
         """The number of linear extensions to within a factor ``1 + rtol``, at this confidence.
 
         Parts that are quicker to count are counted, unless ``method`` is ``"sampled"``. The
-        interval is statistical. The same ``rng`` gives the same result on any threads or executor.
+        interval is statistical. ``rng`` is a seed or a NumPy generator, and the same one gives the
+        same result on any threads or ``executor``. The other options work as they do for counting.
 
         >>> import math, ranktests
         >>> fence = ranktests.Poset(4, [(0, 2), (0, 3), (1, 3)])

@@ -9,7 +9,9 @@
 mod order;
 mod sparse;
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
+use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 
@@ -26,7 +28,8 @@ use crate::{Control, Result};
 type Ordering = Vec<usize>;
 /// A polynomial by the powers of the element that is being integrated out.
 type Powers = Vec<Sparse>;
-type Pieces<'a> = Vec<(Ordering, Sparse, Reservation<'a>)>;
+/// The result of a step for each ordering of its scope, written for the step that uses it.
+type Pieces<'a> = FxHashMap<Ordering, (Powers, Reservation<'a>)>;
 
 /// The volume modulo one batch of primes. Progress advances by each step's `work`.
 pub fn volume(core: &Core, order: &Order, field: &Field, control: &Control) -> Result<Lanes> {
@@ -44,41 +47,49 @@ pub fn volume_up_to_t(
     control: &Control,
 ) -> Result<Vec<Lanes>> {
     let weights = core.weights(field, control)?;
-    let mut functions: Vec<Pieces> = Vec::new();
+    let mut users = vec![None; order.steps.len()];
     for step in &order.steps {
-        let mut memory = control.reserve(0)?;
-        let mut inputs = Vec::new();
         for &input in &step.inputs {
-            let mut pieces = FxHashMap::default();
-            for (ordering, piece, _memory) in std::mem::take(&mut functions[input]) {
-                control.check()?;
-                memory.resize(memory.bytes() + piece.len() * Sparse::TERM_BYTES)?;
-                pieces.insert(ordering, by_powers(&piece, &order.steps[input], step));
-            }
-            inputs.push((&order.steps[input].scope[..], pieces));
+            users[input] = Some(step);
         }
+    }
+    let mut functions: Vec<Pieces> = Vec::new();
+    // Accumulators are large, and are left empty, so all steps share them.
+    let spare = Mutex::new(Vec::new());
+    let spare = || spare.lock().expect("nothing panics under this lock");
+    for (step, user) in order.steps.iter().zip(users) {
+        let input =
+            |&input: &usize| (&order.steps[input].scope[..], std::mem::take(&mut functions[input]));
+        let inputs = step.inputs.iter().map(input).collect();
+        let is_bare = core.shapes[step.element].degree() == 0;
         let weight = in_powers_of_t(&weights[step.element], field);
-        let integrand = Integrand { order, step, weight, inputs, control };
+        let integrand = Integrand { order, step, weight, is_bare, inputs, control };
         let cells = (step.degree + 1).pow(step.scope.len().max(1) as u32);
-        let workspace =
-            || Ok([Accumulator::new(cells, control)?, Accumulator::new(cells, control)?]);
-        let integrate = |sums: &mut Result<[Accumulator; 2]>, ordering: Ordering| {
-            let sums = sums.as_mut().map_err(|error| error.clone())?;
-            vectorised!(field.instructions, |vectors| integrand.integrate(
-                field.with(vectors),
-                &ordering,
-                sums
-            ))?;
-            let mut memory = control.reserve(0)?;
-            Ok((ordering, sums[1].take(&mut memory)?, memory))
+        // The last result is a polynomial in t alone.
+        let variables =
+            user.map_or(vec![0], |user| step.scope.iter().map(|&v| user.variable(v)).collect());
+        let integrate = |(): &mut (), ordering: Ordering| {
+            let used = spare().pop();
+            let new = || Ok([Accumulator::new(control)?, Accumulator::new(control)?]);
+            let (mut sums, mut memory) = (used.map_or_else(new, Ok)?, control.reserve(0)?);
+            sums.iter_mut().try_for_each(|sum| sum.allow(cells, control))?;
+            let powers = vectorised!(field.instructions, |vectors| {
+                integrand.integrate(field.with(vectors), &ordering, &mut sums)?;
+                let sort = |monomial| rewritten(monomial, step.degree as u32 + 1, &variables);
+                sums[1].take(step.degree + 1, sort, &mut memory)
+            })?;
+            spare().push(sums);
+            Ok((ordering, (powers, memory)))
         };
         let orderings = order.orderings(&step.scope).into_iter();
-        functions.push(control.map_with(orderings, step.work > 1e5, workspace, integrate)?);
+        functions.push(
+            control.map_with(orderings, step.work > 1e5, || (), integrate)?.into_iter().collect(),
+        );
         control.advance(step.work as u64)?;
     }
     let mut powers = vec![Lanes::ZERO; core.total_len() + 1];
-    for (power, coefficient) in functions[functions.len() - 1][0].1.terms() {
-        powers[power as usize] = coefficient;
+    for (power, part) in powers.iter_mut().zip(&functions[functions.len() - 1][&Vec::new()].0) {
+        *power = part.coefficients.first().copied().unwrap_or_default();
     }
     Ok(powers)
 }
@@ -114,22 +125,20 @@ impl Step {
     }
 }
 
-/// Rewrites a piece of the result of `source` for use in `step`.
-fn by_powers(piece: &Sparse, source: &Step, step: &Step) -> Powers {
-    let radix = source.degree as u32 + 1;
-    let variables: Vec<u32> = source.scope.iter().map(|&v| step.variable(v)).collect();
-    let mut powers = Powers::new();
-    for (mut digits, coefficient) in piece.terms() {
-        let (mut monomial, mut power) = (0, 0);
-        for &variable in &variables {
-            monomial += digits % radix * variable;
-            power += if variable == 0 { (digits % radix) as usize } else { 0 };
-            digits /= radix;
+/// A monomial with these `digits` in the `variables` of another step: the power of the element that
+/// is integrated out there, and the rest.
+#[inline(always)]
+fn rewritten(mut digits: u32, radix: u32, variables: &[u32]) -> (u32, u32) {
+    let (mut power, mut monomial) = (0, 0);
+    for (place, &variable) in (1..).zip(variables) {
+        let mut digit = digits;
+        if place < variables.len() {
+            (digit, digits) = (digits % radix, digits / radix);
         }
-        powers.resize_with(powers.len().max(power + 1), Sparse::default);
-        powers[power].push(monomial, coefficient);
+        monomial += digit * variable;
+        power += if variable == 0 { digit } else { 0 };
     }
-    powers
+    (power, monomial)
 }
 
 /// Expands y as 1 − t, by Horner's rule.
@@ -162,7 +171,9 @@ struct Integrand<'a> {
     order: &'a Order,
     step: &'a Step,
     weight: Powers,
-    inputs: Vec<(&'a [usize], FxHashMap<Ordering, Powers>)>,
+    /// Whether the weight is 1.
+    is_bare: bool,
+    inputs: Vec<(&'a [usize], Pieces<'a>)>,
     control: &'a Control<'a>,
 }
 
@@ -181,33 +192,45 @@ impl Integrand<'_> {
                 bag.iter().copied().filter(|v| scope.contains(v)).collect::<Ordering>()
             };
             let mut memory = self.control.reserve(0)?;
-            let mut product = self.weight.clone();
-            let (last, earlier) =
-                self.inputs.split_last().map_or((None, &[][..]), |(l, e)| (Some(l), e));
-            for input in earlier {
-                let factor = &input.1[&piece(input)];
+            let mut factors: Vec<&Powers> = Vec::new();
+            factors.extend((!self.is_bare || self.inputs.is_empty()).then_some(&self.weight));
+            factors.extend(self.inputs.iter().map(|input| &input.1[&piece(input)].0));
+            // The last product is the largest, so it is integrated power by power and never stored.
+            let last = (factors.len() > 1).then(|| factors.pop()).flatten();
+            let mut product = Cow::Borrowed(factors[0]);
+            for factor in &factors[1..] {
                 let mut powers = Powers::new();
                 for power in 0..(product.len() + factor.len()).saturating_sub(1) {
                     self.add_power(m, scratch, &product, factor, power)?;
-                    powers.push(scratch.take(&mut memory)?);
+                    powers.push(
+                        scratch
+                            .take(1, |monomial| (0, monomial), &mut memory)?
+                            .pop()
+                            .unwrap_or_default(),
+                    );
                 }
-                product = powers;
+                product = Cow::Owned(powers);
             }
-            // The last product is the largest, so it is integrated power by power and never stored.
-            let one = vec![Sparse { monomials: vec![0], coefficients: vec![m.integers[1]] }];
-            let factor = last.map_or(&one, |input| &input.1[&piece(input)]);
             // The top is the constant 1, except in the last step, where it is t.
             let top = u32::from(ordering.is_empty());
             let upper = ordering.get(gap).map_or(top, |&u| self.step.variable(u));
             let lower = gap.checked_sub(1).map(|before| self.step.variable(ordering[before]));
-            for power in 1..product.len() + factor.len() {
-                self.add_power(m, scratch, &product, factor, power - 1)?;
-                let mut memory = self.control.reserve(0)?;
-                let (slice, scale) = (scratch.take(&mut memory)?, m.reciprocals[power]);
-                total.add(m, &slice, power as u32 * upper, scale)?;
+            for power in 1..product.len() + last.map_or(1, Vec::len) {
+                let slice = if let Some(last) = last {
+                    self.add_power(m, scratch, &product, last, power - 1)?;
+                    scratch.sum()
+                } else {
+                    &product[power - 1]
+                };
+                let scale = m.reciprocals[power];
+                total.add(m, slice, power as u32 * upper, scale)?;
                 if let Some(lower) = lower {
-                    total.add(m, &slice, power as u32 * lower, m.sub(Lanes::ZERO, scale))?;
+                    total.add(m, slice, power as u32 * lower, m.sub(Lanes::ZERO, scale))?;
                 }
+                if slice.len() > 1 << 10 {
+                    self.control.check()?;
+                }
+                scratch.clear();
             }
         }
         Ok(())

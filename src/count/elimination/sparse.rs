@@ -40,9 +40,19 @@ pub struct Accumulator<'a> {
 }
 
 impl<'a> Accumulator<'a> {
-    pub fn new(monomials: usize, control: &'a Control) -> Result<Self> {
-        let mut memory = control.reserve(0)?;
-        Ok(Self { places: memory.filled(0, monomials)?, sum: Sparse::default(), memory })
+    pub fn new(control: &'a Control) -> Result<Self> {
+        Ok(Self { places: Vec::new(), sum: Sparse::default(), memory: control.reserve(0)? })
+    }
+
+    /// Makes room for every monomial below this one.
+    pub fn allow(&mut self, monomials: usize, control: &Control) -> Result<()> {
+        let missing = monomials.saturating_sub(self.places.len());
+        self.memory.grow(&mut self.places, missing)?;
+        while self.places.len() < monomials {
+            self.places.resize(monomials.min(self.places.len() + (1 << 22)), 0);
+            control.check()?;
+        }
+        Ok(())
     }
 
     /// Adds `factor` times the monomial `shift` times `polynomial`.
@@ -70,19 +80,48 @@ impl<'a> Accumulator<'a> {
         Ok(())
     }
 
-    /// Takes the terms that did not cancel, and charges them to `memory`.
-    pub fn take(&mut self, memory: &mut Reservation) -> Result<Sparse> {
-        let mut taken = Sparse::default();
-        memory.grow(&mut taken.monomials, self.sum.len())?;
-        memory.grow(&mut taken.coefficients, self.sum.len())?;
-        for (monomial, coefficient) in self.sum.terms() {
+    /// The terms so far, some of which may have cancelled.
+    pub fn sum(&self) -> &Sparse {
+        &self.sum
+    }
+
+    pub fn clear(&mut self) {
+        for monomial in self.sum.monomials.drain(..) {
             self.places[monomial as usize] = 0;
-            if coefficient != Lanes::ZERO {
-                taken.push(monomial, coefficient);
+        }
+        self.sum.coefficients.clear();
+    }
+
+    /// Takes the terms that did not cancel, sorted into `parts`, and charges them to `memory`.
+    /// `sort` gives the part of a monomial, and what it is called there.
+    #[inline(always)]
+    pub fn take(
+        &mut self,
+        parts: usize,
+        sort: impl Fn(u32) -> (u32, u32),
+        memory: &mut Reservation,
+    ) -> Result<Vec<Sparse>> {
+        let (mut lens, mut sorted) = (vec![0; parts], Vec::with_capacity(self.sum.len()));
+        for &monomial in &self.sum.monomials {
+            let (part, renamed) = sort(monomial);
+            lens[part as usize] += 1;
+            sorted.push((part, renamed));
+        }
+        lens.truncate(lens.iter().rposition(|&len| len > 0).map_or(0, |last| last + 1));
+        memory.resize(
+            memory.bytes() + sorted.len() * Sparse::TERM_BYTES + lens.len() * size_of::<Sparse>(),
+        )?;
+        let room = |len| Sparse {
+            monomials: Vec::with_capacity(len),
+            coefficients: Vec::with_capacity(len),
+        };
+        let mut taken: Vec<Sparse> = lens.into_iter().map(room).collect();
+        for (&(part, monomial), coefficient) in sorted.iter().zip(&self.sum.coefficients) {
+            if coefficient.0.iter().fold(0, |any, lane| any | lane) != 0 {
+                taken[part as usize].push(monomial, *coefficient);
             }
         }
-        self.sum.monomials.clear();
-        self.sum.coefficients.clear();
+        self.clear();
         Ok(taken)
     }
 }

@@ -3,56 +3,22 @@
 use num_bigint::BigUint;
 
 use super::bound;
+use super::choice::Choices;
+use super::lazy::plain_estimate;
 use super::method::Method;
-use super::search::{Choice, Search};
-use crate::count::elimination::{self, Order};
+pub use super::route::Route;
+use crate::count::elimination;
 use crate::count::estimate::{Estimate, PRODUCT_NANOSECONDS};
 use crate::count::folding::Core;
-use crate::count::formulas::Determinant;
 use crate::count::intervals::Sweep;
 use crate::count::levels;
 use crate::count::recursion::Recursion;
-use crate::count::split::{self, Circuit};
-use crate::count::survey::surveyor;
-use crate::count::symmetry::Orbits;
-use crate::poset::chains;
+use crate::count::split::Circuit;
 use crate::residues::{self, Field, Instructions, Lanes};
 use crate::{Control, Error, Poset, Result};
 
-/// Below this many seconds, an order of elimination is not worth looking for.
-const WORTH_ELIMINATING: f64 = 2e-3;
 /// More batches than this at once only spill out of the cache.
 const MAX_BATCHES_AT_ONCE: usize = 8;
-
-#[derive(Clone, Debug)]
-pub enum Route {
-    /// Nothing is left after folding.
-    Folding,
-    /// The lattice of ideals as it stands.
-    Ideals,
-    Intervals(Sweep),
-    Determinant(Determinant),
-    Orbits(Orbits),
-    /// These elements of the core are lazy.
-    Levels(Vec<bool>),
-    Split(Vec<bool>),
-    Elimination(Order),
-}
-
-impl Route {
-    pub fn method(&self) -> Method {
-        match self {
-            Self::Folding => Method::Folding,
-            Self::Ideals => Method::Ideals,
-            Self::Intervals(_) => Method::Intervals,
-            Self::Determinant(_) => Method::Determinant,
-            Self::Orbits(_) => Method::Orbits,
-            Self::Levels(_) => Method::Levels,
-            Self::Split(_) => Method::Split,
-            Self::Elimination(_) => Method::Elimination,
-        }
-    }
-}
 
 #[derive(Clone, Debug)]
 pub struct Part {
@@ -79,7 +45,7 @@ impl Part {
         };
         if method == Method::Ideals {
             let core = Core::unfolded(poset);
-            let estimate = plain_estimate(&core, batches);
+            let estimate = plain_estimate(&core, batches, control)?;
             return part(Route::Ideals, false, core, estimate);
         }
         let core = Core::new(poset);
@@ -89,7 +55,7 @@ impl Part {
             return part(Route::Folding, false, core, Estimate { states: 0.0, seconds, bytes });
         }
         let cores = [core, Core::new(&dual)];
-        let (route, side, estimate) = choose(&cores, method, batches, control)?;
+        let (route, side, estimate) = Choices::new(&cores, method, batches, control)?.refined()?;
         let [first, second] = cores;
         part(route, side == 1, if side == 1 { second } else { first }, estimate)
     }
@@ -113,7 +79,10 @@ impl Part {
     /// How many minimal elements the recursion defers.
     pub fn lazy_count(&self) -> usize {
         match &self.route {
-            Route::Levels(lazy) | Route::Split(lazy) => lazy.iter().filter(|&&lazy| lazy).count(),
+            Route::Levels(lazy) => lazy.iter().filter(|&&lazy| lazy).count(),
+            Route::Split(splitting) => {
+                splitting.pieces.sets().iter().filter(|set| set.len() == 1).count()
+            }
             _ => 0,
         }
     }
@@ -127,7 +96,7 @@ impl Part {
             Route::Ideals | Route::Intervals(_) | Route::Levels(_) => {
                 self.estimate.states * batches
             }
-            Route::Split(_) => self.estimate.states * (2.0 + batches),
+            Route::Split(_) => self.estimate.states * (1.0 + batches),
             Route::Elimination(order) => {
                 order.steps.iter().map(|step| step.work).sum::<f64>() * batches
             }
@@ -152,10 +121,9 @@ impl Part {
             Route::Levels(lazy) => {
                 self.by_levels(&Recursion::new(core, lazy), instructions, control)
             }
-            Route::Split(lazy) => {
-                let recursion = Recursion::new(core, lazy);
-                let circuit = Circuit::new(&recursion, false, instructions, control)?;
-                one_by_one(&|field| circuit.volume(&recursion, field, control))
+            Route::Split(splitting) => {
+                let circuit = Circuit::new(core, splitting, false, instructions, control)?;
+                one_by_one(&|field| circuit.volume(field, control))
             }
             Route::Elimination(order) => {
                 one_by_one(&|field| elimination::volume(core, order, field, control))
@@ -200,7 +168,7 @@ impl Part {
         let is_small = match self.route {
             Route::Folding | Route::Intervals(_) | Route::Determinant(_) | Route::Orbits(_) => true,
             Route::Ideals | Route::Levels(_) => bytes < 2e5,
-            Route::Split(_) | Route::Elimination(_) => bytes < 2e6 * self.primes.len() as f64,
+            Route::Split(_) | Route::Elimination(_) => bytes < 8e6 * self.primes.len() as f64,
         };
         // Only the sweep knows its memory exactly.
         let margin = if matches!(self.route, Route::Intervals(_)) { 1.1 } else { 8.0 };
@@ -228,75 +196,4 @@ impl Part {
         let threaded = self.threads_take_batches(control);
         Ok(control.map_with(self.primes.chunks(at_once), threaded, || (), counts)?.concat())
     }
-}
-
-/// For a core that is too large to survey, a guess from its width.
-fn plain_estimate(core: &Core, batches: usize) -> Estimate {
-    let survey = surveyor(&core.poset)
-        .map(|surveyor| surveyor.survey(&Recursion::plain(core), false, 16, 0));
-    survey.map_or_else(
-        || {
-            let width = chains(&core.poset).len().min(1000) as f64;
-            let (widest, states) = (width.exp2(), width.exp2() * core.len() as f64);
-            Estimate {
-                states,
-                seconds: 1e-8 * states * width * batches as f64,
-                bytes: 100.0 * widest,
-            }
-        },
-        |survey| Estimate::of(survey, false, core, batches),
-    )
-}
-
-/// The route, the index of its core, and what it needs.
-fn choose(
-    cores: &[Core; 2],
-    method: Method,
-    batches: usize,
-    control: &Control,
-) -> Result<(Route, usize, Estimate)> {
-    let eliminating = |rival: f64| {
-        let order = Order::new(&cores[0], None, batches, rival, control)?;
-        Ok(order
-            .map(|order| (order.estimate, order))
-            .map(|(estimate, order)| (Route::Elimination(order), 0, estimate)))
-    };
-    let routes: &[bool] = match method {
-        Method::Elimination => {
-            let (width, size) = (elimination::MAX_WIDTH, elimination::MAX_CORE);
-            let message = format!(
-                "elimination needs a treewidth of {width} or less, lower on large posets, and {size} elements at most after folding"
-            );
-            return eliminating(f64::INFINITY)?.ok_or(Error::TooLarge(message));
-        }
-        Method::Split if cores[0].len() > split::MAX_CORE => return Err(split::too_large()),
-        Method::Split => &[true],
-        Method::Levels => &[false],
-        _ => &[false, true],
-    };
-    let mut search = Search::new(cores, batches, control);
-    let choices = if let Some(search) = &mut search {
-        search.first_choices(routes)?
-    } else {
-        let (lazy, estimate) = (vec![false; cores[0].len()], plain_estimate(&cores[0], batches));
-        vec![Choice { split: false, side: 0, lazy, estimate }]
-    };
-    let rough = choices[0].estimate.cost(control);
-    let mut eliminated = None;
-    if method == Method::Auto && rough > WORTH_ELIMINATING {
-        eliminated = eliminating(rough)?;
-    }
-    if let Some(clear_winner) =
-        eliminated.take_if(|(.., estimate)| 10.0 * estimate.cost(control) < rough)
-    {
-        return Ok(clear_winner);
-    }
-    let Choice { split, side, lazy, estimate } = match &mut search {
-        Some(search) => search.refine(choices)?,
-        None => choices[0].clone(),
-    };
-    let route = if split { Route::Split(lazy) } else { Route::Levels(lazy) };
-    Ok(eliminated
-        .filter(|other| other.2.cost(control) < estimate.cost(control))
-        .unwrap_or((route, side, estimate)))
 }

@@ -18,7 +18,7 @@ pub use self::group::Group;
 use self::trial::trial;
 use self::walk::{Style, Walk};
 use super::estimate::Estimate;
-use super::masks::with_words;
+use crate::bits::with_words;
 use crate::residues::Instructions;
 use crate::{Control, Poset, Result};
 

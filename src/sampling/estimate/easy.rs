@@ -3,8 +3,7 @@
 use num_bigint::BigUint;
 
 use crate::count::folding::Core;
-use crate::count::search::Search;
-use crate::count::{Method, Plan, count};
+use crate::count::{Choices, Method, Plan, count};
 use crate::poset::modules::Module;
 use crate::poset::modules::layout::Layout;
 use crate::sampling::lanes::Sites;
@@ -67,8 +66,7 @@ fn quick_count(poset: &Poset, standard_error: f64, control: &Control) -> Result<
     let budget = annealing_seconds(poset, standard_error).clamp(ALWAYS_WORTH, NEVER_WORTH);
     let cores = [Core::new(poset), Core::new(&poset.dual())];
     if cores[0].len() > crate::count::small::MAX_ELEMENTS
-        && let Some(mut search) = Search::new(&cores, 1, control)
-        && search.first_choices(&[false, true])?[0].estimate.seconds > ROUGHNESS * budget
+        && Choices::new(&cores, Method::Auto, 1, control)?.cost() > ROUGHNESS * budget
     {
         return Ok(None);
     }
