@@ -87,6 +87,7 @@ def test_wrong_arguments_are_answered_or_refused(name):
 COMMANDS = {
     "count": ["count", "fence.txt"],
     "estimate": ["count", "fence.txt", "--estimate"],
+    "ranks": ["ranks", "fence.txt"],
     "test": ["test", "--test", "updown", "2", "1", "3", "4"],
     "rhythms": ["rhythms", "table.csv"],
     "screen": ["screen", "table.csv"],

@@ -57,7 +57,13 @@ class OrderPolynomial(Stored):
         return tuple(self)
 
     def __call__(self, t: Any) -> Any:
-        """The value at t: an ``int`` for an integer, and otherwise a number of t's kind."""
+        """The value at t: an ``int`` for an integer, and otherwise a number of t's kind.
+
+        >>> from ranktests import generators
+        >>> omega = generators.chain(2).order_polynomial()
+        >>> omega(4), omega(0.5)
+        (10, 0.375)
+        """
         from fractions import Fraction
 
         if isinstance(t, numbers.Integral):
@@ -130,7 +136,7 @@ class IdealCounts(LabelledOrder):
     ) -> int:
         """The exact number of order ideals, which is also that of antichains. None is listed.
 
-        The options are those of ``count_linear_extensions``.
+        The limits are those of ``count_linear_extensions``.
 
         >>> from ranktests import generators
         >>> generators.antichain(40).count_ideals() == 2**40
@@ -154,7 +160,7 @@ class IdealCounts(LabelledOrder):
         """The polynomial whose value at t counts the order-preserving maps to a chain of t.
 
         Disjoint unions, ordinal sums and trees are always within reach; any other part needs its
-        lattice of ideals. The options are those of ``count_linear_extensions``.
+        lattice of ideals. The limits are those of ``count_linear_extensions``.
 
         >>> from ranktests import generators
         >>> omega = generators.zigzag(3).order_polynomial()

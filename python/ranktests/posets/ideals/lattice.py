@@ -50,7 +50,8 @@ class Enumeration(LabelledOrder):
     ) -> IdealLattice:
         """The lattice of the sets that contain everything below each of their members.
 
-        More than 2**25 ideals raise ``LimitError``.
+        More than 2**25 ideals raise ``LimitError``, and so do the limits, which are those of
+        ``count_linear_extensions``.
 
         >>> from ranktests import Poset
         >>> Poset(4, [(0, 2), (0, 3), (1, 3)]).ideal_lattice()
@@ -96,6 +97,8 @@ class _LazySequence(Sequence[_Item], Generic[_Item]):
 
 class IdealLattice(Stored, _LazySequence[Ideal]):
     """The order ideals of a poset, as a sequence of frozensets by increasing size.
+
+    ``Poset.ideal_lattice`` makes one, and takes the same limits.
 
     >>> from ranktests import Poset
     >>> L = Poset("ab").ideal_lattice()
@@ -152,6 +155,8 @@ class IdealLattice(Stored, _LazySequence[Ideal]):
         progress: Progress = None,
     ) -> int:
         """The exact number of paths from the empty ideal to the full one along covers.
+
+        The limits are those of ``Poset.count_linear_extensions``.
 
         >>> from ranktests import Poset
         >>> Poset(4).ideal_lattice().count_maximal_chains()
@@ -233,6 +238,8 @@ class IdealLattice(Stored, _LazySequence[Ideal]):
 
     def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
         """The place of an ideal in the sequence, found without a search.
+
+        As for a list, an ideal that is not among ``self[start:stop]`` raises ``ValueError``.
 
         >>> from ranktests import Poset
         >>> Poset("ab").ideal_lattice().index({"a", "b"})
