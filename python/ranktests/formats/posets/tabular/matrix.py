@@ -132,10 +132,20 @@ def _matrix(
                 raise ValueError(
                     f"line {number}: the row {name} stands in place of {wanted}; {_SCORES}"
                 )
+        elif names and (row_names or _is_row_name(cells, names[count - 1])):
+            raise ValueError(
+                f"line {number}: this row of the matrix has {len(cells) - 1} entries after its "
+                f"name, but there are {n} columns; write 0 in any empty cell"
+            )
+        if len(row_names) not in (0, count):
+            raise ValueError(
+                f"line {number}: this row of the matrix is longer than those above it; write 0 in "
+                "any empty cell"
+            )
         if len(cells) != n:
             raise ValueError(
-                f"line {number}: this row of the matrix has {len(cells)} entries, "
-                f"but the first line has {n}"
+                f"line {number}: this row of the matrix has {len(cells)} entries, but the first "
+                f"line has {n}{'; start a title with #' * (count <= 2)}"
             )
         row = "".join(cells)
         if len(row) != n or row.strip("01"):
@@ -147,6 +157,10 @@ def _matrix(
         )
     ones: NDArray[np.bool_] = np.frombuffer(entries, np.uint8).reshape(n, n) == ord("1")
     return ones, row_names if len(row_names) == n else names
+
+
+def _is_row_name(cells: list[str], name: str) -> bool:
+    return cells[:1] == [name] and not _BIT.fullmatch(name)
 
 
 def _as_in_r(name: str) -> str:

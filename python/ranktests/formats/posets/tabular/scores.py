@@ -126,9 +126,12 @@ def _numbers(
     cells = [cell.replace("\u2212", "-") for cell in cells]
     for (number, _), cell in zip(rows, cells, strict=True):
         if not _NUMBER.fullmatch(cell):
+            advice = "put the column first if it names the rows, or else delete it"
+            if any(map(_NUMBER.fullmatch, cells)):
+                advice = "fill it in, or delete its row or column"
             raise ValueError(
                 f"line {number}, column {quoted(name)}: a score is a number, not {quoted(cell)}; "
-                "fill it in, or delete its row or column"
+                f"{advice}"
             )
     # 1,250 is above 980 or far below it, by the country.
     commas, dots = ([cell for cell in cells if mark in cell] for mark in ",.")

@@ -34,10 +34,15 @@ def scraps(listing: Listing) -> str | None:
         signs = {(str(lower)[0] == "-", str(upper)[0] == "-") for lower, upper in relations}
         if signs == {(False, True)}:
             return "'<-' is read as '<' and a minus sign, but may be an arrow; if so, use '->'"
-    for word, label in listing.rows.words.items():
+    words = listing.rows.words
+    # Some programs quote all text, so among numbers quotes do not vouch for a mark such as "-".
+    texts = [label for label in listing.uses if isinstance(label, str)]
+    if len(texts) < len(listing.uses) and all(map(_is_missing, texts)):
+        words = {text: text for text in texts}
+    for word, label in words.items():
         if label not in listing.uses or isinstance(label, int):
             continue
-        if _MISSING.fullmatch(word) or word == "-":
+        if _is_missing(word):
             return f"{quoted(word)} is read as an element, but may mean none; if so, delete it"
         opened, closed = (sum(map(word.count, brackets)) for brackets in ("([{", ")]}"))
         is_open = opened != closed or (word.startswith("<") and not word.endswith(">"))
@@ -47,6 +52,10 @@ def scraps(listing: Listing) -> str | None:
                 "other format"
             )
     return None
+
+
+def _is_missing(word: str) -> bool:
+    return word == "-" or bool(_MISSING.fullmatch(word))
 
 
 def spellings(listing: Listing) -> str | None:
