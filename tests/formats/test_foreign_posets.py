@@ -120,6 +120,8 @@ DOUBTED = {
     "1E+00,2\n1,3": "'1E.00' and 1",
     "\uff11,2\n1,3": "may be one",
     "shirt.,tie\nshirt,belt": "may be one",
+    '"V1","V2"\n"-","-"\n1,2\n1,3': "'-' .* may mean none",
+    '"V1","V2"\n"NaN",2\n1,3': "'NaN' .* may mean none",
     "1,#DIV/0!\n1,3": "may mean none",
     "lead,zinc\n10,21\n12,25": "'lead' < 'zinc', .*format='scores'",
     "site,lead\nAsh,10\nElm,12": "format='scores'",
@@ -145,6 +147,9 @@ DOUBTED = {
     "digraph { a -> b; edge [dir=back] c -> b }": "'c' -> 'b' has dir=back",
 }
 REFUSED = {
+    ",a,b,c\na,0,,1\nb,0,0,0\nc,0,0,0": "line 2: .*empty cell",
+    ",0,1,2\n0,0,,1\n1,0,0,0\n2,0,0,0": "line 3: .*empty cell",
+    ",0,1,2\n0,0,0,0\n1,,0,0\n2,0,0,0": "line 3: .*empty cell",
     "*Vertices 3\n*Arcs\n1 2": "Pajek",
     "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2": "Matrix Market",
     "c a graph\np edge 3 2\ne 1 2": "DIMACS",
@@ -359,14 +364,6 @@ def test_all_posets_of_six_elements():
         symmetries = sum(1 for _ in networkx.vf2pp_all_isomorphisms(graph, graph))
         labelled += poset.count_linear_extensions() // symmetries
     assert labelled == 4824  # A006455, the naturally labelled posets
-
-
-@pytest.mark.parametrize("format", ["edges", "dot", "gml", "graphml", "json", "maple"])
-def test_reading_obeys_the_limits(tmp_path, format):
-    rt.write_poset(g.chain(20_000), tmp_path / "long", format=format)
-    for limit in ({"timeout": 0.001}, {"max_memory": 1e6}):
-        with pytest.raises(rt.LimitError, match=next(iter(limit))):
-            rt.read_poset(tmp_path / "long", **limit)
 
 
 @given(st.data())

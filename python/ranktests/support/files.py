@@ -5,10 +5,9 @@ from __future__ import annotations
 import codecs
 import io
 import os
-import re
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
@@ -16,6 +15,8 @@ from .errors import LimitError
 
 FilePath = str | os.PathLike[str]
 Source = FilePath | IO[bytes] | IO[str]
+#: Called between pieces of work with the bytes so far. It may raise, to stop the work.
+Check = Callable[[int], object]
 
 MAX_FILE_BYTES = 2**30
 
@@ -29,6 +30,10 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+# From the code points that stand in for bytes which are not UTF-8.
+_WINDOWS_LETTERS = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 
 
 def path_of(path: object) -> str:
@@ -38,22 +43,22 @@ def path_of(path: object) -> str:
     return os.path.expanduser(os.fsdecode(path))
 
 
-def read_bytes(source: Source, *, limit: int = MAX_FILE_BYTES) -> bytes:
+def read_bytes(source: Source, *, limit: int = MAX_FILE_BYTES, check: Check | None = None) -> bytes:
     """The contents of a path, an open file or ``"-"`` for standard input, unpacked if gzipped.
 
     More than ``limit`` bytes, before or after unpacking, raise ``LimitError``.
     """
     if hasattr(source, "read"):
-        data = _read_stream(source, limit)
+        data = _read_stream(source, limit, check)
     elif (path := path_of(source)) == "-":
         if sys.stdin is None:
             raise ValueError("standard input is closed")
-        data = _read_stream(getattr(sys.stdin, "buffer", sys.stdin), limit)
+        data = _read_stream(getattr(sys.stdin, "buffer", sys.stdin), limit, check)
     else:
         with open(path, "rb") as file:
             _check_size(os.fstat(file.fileno()).st_size, limit)
-            data = _read_stream(file, limit)
-    return _gunzip(data, limit) if data.startswith(_GZIP_MARK) else data
+            data = _read_stream(file, limit, check)
+    return _gunzip(data, limit, check) if data.startswith(_GZIP_MARK) else data
 
 
 def _check_size(size: int, limit: int) -> None:
@@ -61,21 +66,23 @@ def _check_size(size: int, limit: int) -> None:
         raise LimitError(f"the file holds more than the limit of {limit / 2**20:,.0f} MiB")
 
 
-def _blocks(stream: Any, limit: int) -> Iterator[bytes]:
+def _blocks(stream: Any, limit: int, check: Check | None) -> Iterator[bytes]:
     size = 0
     while block := stream.read(_BLOCK):
         size += len(block)
         _check_size(size, limit)
+        if check:
+            check(size)
         yield block.encode() if isinstance(block, str) else block
 
 
-def _read_stream(stream: Any, limit: int) -> bytes:
+def _read_stream(stream: Any, limit: int, check: Check | None) -> bytes:
     contents = io.BytesIO()
-    contents.writelines(_blocks(stream, limit))
+    contents.writelines(_blocks(stream, limit, check))
     return contents.getvalue()
 
 
-def _gunzip(data: bytes, limit: int) -> bytes:
+def _gunzip(data: bytes, limit: int, check: Check | None) -> bytes:
     import gzip
     import zlib
 
@@ -84,16 +91,16 @@ def _gunzip(data: bytes, limit: int) -> bytes:
 
     try:
         with suppress(LimitError):
-            return _read_stream(unpacked(), min(limit, 20 * len(data)))
+            return _read_stream(unpacked(), min(limit, 20 * len(data)), check)
         # What expands so much is measured before it is kept, so a refusal costs no memory.
-        for _ in _blocks(unpacked(), limit):
+        for _ in _blocks(unpacked(), limit, check):
             pass
-        return _read_stream(unpacked(), limit)
+        return _read_stream(unpacked(), limit, check)
     except (OSError, EOFError, zlib.error) as error:
         raise ValueError(f"the gzip file is damaged: {error}") from None
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
+def decode(data: bytes, encoding: str | None = None, check: Check | None = None) -> str:
     r"""The text of a file, without a byte-order mark.
 
     Unless ``encoding`` is given, it is the one that the file marks, or else UTF-8; bytes that are
@@ -112,15 +119,18 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if encoding:
             raise ValueError(f"the file is not valid {encoding} text: {error}") from None
-        text = re.sub("[\udc80-\udcff]", _windows_letter, data.decode(errors="surrogateescape"))
+        text = "".join(_with_windows_letters(data.decode(errors="surrogateescape"), check))
     if "\0" in text:
         raise ValueError("the file is not text: it contains NUL bytes")
     return text.lstrip("\ufeff")
 
 
-def _windows_letter(stray: re.Match[str]) -> str:
-    byte = stray[0].encode(errors="surrogateescape")
-    return byte.decode("cp1252", "ignore") or byte.decode("latin-1")
+def _with_windows_letters(text: str, check: Check | None) -> Iterator[str]:
+    for start in range(0, len(text), _BLOCK):
+        if check:
+            check(start)
+        piece = text[start : start + _BLOCK]
+        yield piece if piece.isascii() else piece.translate(_WINDOWS_LETTERS)
 
 
 def _marked_encoding(data: bytes) -> str | None:

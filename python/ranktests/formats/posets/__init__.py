@@ -14,7 +14,6 @@ from contextlib import ExitStack, closing
 from typing import Any
 
 from ...posets import Poset
-from ...posets.building.pairs import keep_within
 from ...support import checks, files
 from ...support.errors import LimitError
 from ...support.jobs import Job, Progress
@@ -92,8 +91,8 @@ def read_posets(
 ) -> Iterator[Poset]:
     r"""Each poset in a file that holds any number of them, one after another.
 
-    The options are those of ``read_poset``, and the limits hold for each poset. digraph6 is read
-    as it is needed, so it may be of any length or come through a pipe.
+    ``format``, ``encoding`` and ``directions`` are as in ``read_poset``, and the limits hold for
+    each poset. digraph6 is read as it is needed, so it may be of any length or come through a pipe.
 
     >>> import io
     >>> [P.count_linear_extensions() for P in read_posets(io.StringIO("&BW?\n&BP?\n&B??\n"))]
@@ -164,7 +163,8 @@ class PosetFile:
         from .recognise import format_of
         from .sources import Source
 
-        reading, source = self._reading, Source(self._path, stack)
+        reading = self._reading
+        source = Source(self._path, stack, reading.check)
         if source.is_digraph6 and reading.format in ("", "digraph6") and self._encoding is None:
             reading.format = "digraph6"
             yield from _module("digraph6").batches(source.blocks(), reading)
@@ -173,8 +173,9 @@ class PosetFile:
         if not text or text.isspace():
             return
         reading.held = len(text)
-        keep_within(reading.job, reading.held)
+        reading.check()
         reading.format = reading.format or format_of(text, self._by_suffix)
+        reading.check()
         if reading.format not in ("matrix", "digraph6") and len(text) > MAX_LIST_CHARACTERS:
             raise LimitError(
                 f"only a matrix or digraph6 may be longer than {MAX_LIST_CHARACTERS:,} characters"

@@ -1,18 +1,21 @@
 """What the readers and writers of posets share: labels as text, tokens, doubts and limits."""
 
+import itertools
 import re
 import reprlib
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from ..._core.posets import MAX_ELEMENTS
 from ...posets import Poset
 from ...posets.building import pairs
 from ...support.errors import LimitError
 from ...support.jobs import Job
+
+_Item = TypeVar("_Item")
 
 MAX_RELATIONS = 10_000_000
 
@@ -25,8 +28,7 @@ _ENDS = [
 _STEPS_BETWEEN_CHECKS = 2**12
 # Only numerals that are written as Python writes them, so that 007 stays text.
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
-_CONTENT = re.compile(r"^.*[^\s,;].*", re.MULTILINE)
-_COMMENT = re.compile(r"\s*(#|(%+|//+)(\s|$))")
+_CONTENT = re.compile(r"^(?![^\S\n]*(?:#|(?:%+|//+)(?!\S))).*[^\s,;].*", re.MULTILINE)
 
 
 @dataclass
@@ -49,7 +51,19 @@ class Reading:
         self.held += size
         self._steps += 1
         if not self._steps % _STEPS_BETWEEN_CHECKS:
-            pairs.keep_within(self.job, self.held)
+            self.check()
+
+    def check(self, size: int = 0) -> None:
+        """Obeys the limits now, with ``size`` more bytes in use."""
+        pairs.keep_within(self.job, self.held + size)
+
+    def paced(self, items: Iterable[_Item]) -> Iterator[_Item]:
+        """The items, for a loop that is too tight for a ``step`` in each round."""
+        rest = iter(items)
+        while chunk := list(itertools.islice(rest, _STEPS_BETWEEN_CHECKS)):
+            yield from chunk
+            if len(chunk) == _STEPS_BETWEEN_CHECKS:
+                self.check()
 
     def poset(self, elements: int | Iterable[Hashable], relations: Iterable[Any] = ()) -> Poset:
         labels = pairs.labels_of(elements)
@@ -133,8 +147,7 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
     for match in _CONTENT.finditer(text):
         number += text.count("\n", counted, match.start())
         counted = match.start()
-        if not _COMMENT.match(match[0]):
-            yield number, match[0]
+        yield number, match[0]
 
 
 class Tokens:

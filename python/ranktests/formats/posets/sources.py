@@ -21,7 +21,7 @@ _DIGRAPH6 = re.compile(rb"(?:\xef\xbb\xbf)?(?:>>digraph6<<)?&[?-~]+\r?\n")
 class Source:
     """An open file whose first block has been looked at. ``stack`` closes what is opened."""
 
-    def __init__(self, source: files.Source, stack: ExitStack) -> None:
+    def __init__(self, source: files.Source, stack: ExitStack, check: files.Check) -> None:
         stream: Any = source
         if not hasattr(source, "read"):
             if (path := files.path_of(source)) != "-":
@@ -30,7 +30,7 @@ class Source:
                 raise ValueError("standard input is closed")
             else:
                 stream = getattr(sys.stdin, "buffer", sys.stdin)
-        self._stream, self._head = stream, b""
+        self._stream, self._head, self._check = stream, b"", check
         self._head = self._block()
         while 0 < len(self._head) < 2 and (more := self._block()):
             self._head += more
@@ -38,8 +38,7 @@ class Source:
             self._look_inside()
 
     def _block(self) -> bytes:
-        # read1 returns what a pipe has so far.
-        block = getattr(self._stream, "read1", self._stream.read)(_BLOCK)
+        block = _arrived(self._stream, _BLOCK)
         return block.encode() if isinstance(block, str) else bytes(block or b"")
 
     def _look_inside(self) -> None:
@@ -71,16 +70,22 @@ class Source:
                 yield [pending.getvalue(), *others[:-1]]
                 pending = io.BytesIO()
                 pending.write(others[-1])
+            self._check(pending.tell())
             block = self._block()
         yield [pending.getvalue().removesuffix(b"\x1a")]
 
     def text(self, encoding: str | None) -> str:
         rest: Any = _Rest(self._head, self._stream)
-        data = files.read_bytes(rest, limit=MAX_FILE_BYTES)
+        data = files.read_bytes(rest, limit=MAX_FILE_BYTES, check=self._check)
         refuse_binary(data)
-        text = files.decode(data, encoding)
+        text = files.decode(data, encoding, self._check)
         text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
-        return re.sub(r"\Asep=.\n", "\n", text)  # a hint for Excel
+        return text[5:] if re.match(r"sep=.\n", text) else text  # a hint for Excel
+
+
+def _arrived(stream: Any, size: int) -> Any:
+    """Up to ``size`` bytes, with no wait for more than a pipe has so far."""
+    return getattr(stream, "read1", stream.read)(size)
 
 
 class _Rest:
@@ -92,7 +97,7 @@ class _Rest:
         self._has_ended = not head
 
     def read(self, size: int) -> Any:
-        return b"" if self._has_ended else self._head.read(size) or self._stream.read(size)
+        return b"" if self._has_ended else self._head.read(size) or _arrived(self._stream, size)
 
 
 class _Unpacked:

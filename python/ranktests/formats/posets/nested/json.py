@@ -18,6 +18,9 @@ from . import python, shapes
 _SPACE = re.compile(r"\s*(?:(?:#|//).*\s*)*")
 # What Python's objects take for each character of JSON, at most.
 _BYTES_PER_CHARACTER = 20
+# The decoder sees neither Ctrl-C nor the clock, so it gets a longer text in parts.
+_LONGEST_AT_ONCE = 2**20
+_MARK = re.compile(r"\s*([,:\]}]?)\s*")
 
 
 def parse(text: str, reading: Reading) -> Iterator[Poset]:
@@ -48,10 +51,37 @@ def _documents(text: str, reading: Reading) -> Iterator[Any]:
         return shapes.fields(pairs)
 
     decoder, end = json.JSONDecoder(parse_constant=str, object_pairs_hook=fields), 0
+    levels = 2 if len(text) > _LONGEST_AT_ONCE else 0
     while (space := _SPACE.match(text, end)) and space.end() < len(text):
-        reading.step()
-        document, end = decoder.raw_decode(text, space.end())
+        document, end = _value(decoder, text, space.end(), levels, reading)
         yield document
+
+
+def _value(
+    decoder: json.JSONDecoder, text: str, start: int, levels: int, reading: Reading
+) -> tuple[Any, int]:
+    """The value at ``start`` and its end. The outer ``levels`` are decoded an item at a time."""
+    reading.step()
+    close = {"[": "]", "{": "}"}.get(text[start : start + 1]) if levels else None
+    if close is None:
+        return decoder.raw_decode(text, start)
+    items: list[Any] = []
+    wanted: tuple[str, ...] = ("", close)
+    end = start + 1
+    while (mark := _MARK.match(text, end)) and mark[1] in wanted:
+        if mark[1] == close:
+            is_list = close == "]"
+            value = (
+                items if is_list else shapes.fields([*zip(items[::2], items[1::2], strict=True)])
+            )
+            return value, mark.end(1)
+        is_key = close == "}" and len(items) % 2 == 0
+        if is_key and not text.startswith('"', mark.end()):
+            raise json.JSONDecodeError("Expecting a key in double quotes", text, mark.end())
+        item, end = _value(decoder, text, mark.end(), levels - 1, reading)
+        items.append(item)
+        wanted = (":",) if is_key else (",", close)
+    raise json.JSONDecodeError(f"Expecting {wanted[0] or close!r}", text, end)
 
 
 def lines(poset: Poset) -> Iterator[str]:

@@ -52,7 +52,7 @@ def posets(documents: list[Any], reading: Reading) -> Iterator[Poset]:
     """A poset for each document, or one for all if they are its relations or its rows."""
     if not documents:
         raise ValueError(_SHAPES)
-    are_lines = all(map(_is_one_line, documents))
+    are_lines = all(_is_one_line(document, reading) for document in reading.paced(documents))
     if are_lines and (documents[1:] or type(documents[0]) is tuple):
         documents = [documents]
     elif documents[1:] and all(_is_list(item) and len(item) == 2 for item in documents):
@@ -71,17 +71,17 @@ def _is_list(value: Any) -> bool:
     return isinstance(value, list | tuple)
 
 
-def _is_one_line(document: Any) -> bool:
+def _is_one_line(document: Any, reading: Reading) -> bool:
     if isinstance(document, dict):
         return bool(ends_among(list(document)))
     if type(document) is tuple and len(document) == 2:
-        return not _is_elements_and_relations(document)
+        return not _is_elements_and_relations(document, reading)
     return (
         _is_list(document)
         and bool(document)
         and not any(
             _is_list(item) or (isinstance(item, dict) and at < 2)
-            for at, item in enumerate(document)
+            for at, item in enumerate(reading.paced(document))
         )
     )
 
@@ -90,10 +90,10 @@ def _poset(document: Any, reading: Reading) -> Poset:
     if _is_list(document):
         if not document:
             reading.doubts.append("the list is empty, so the poset has no elements")
-        if _is_matrix(document):
+        if _is_matrix(document, reading):
             n, ones = pairs.ones_of(document)
             return Poset._generated(tuple(range(n)), ones, reading.job)
-        if _is_elements_and_relations(document):
+        if _is_elements_and_relations(document, reading):
             return _listed(document[0], document[1], reading)
         if _are_upper_covers(document):
             return _of_upper_covers(document, reading)
@@ -124,25 +124,26 @@ def _poset(document: Any, reading: Reading) -> Poset:
         return poset
     if _is_list(document.get("adjacency")) and _is_list(elements):  # networkx's
         rows = zip(_list(elements), document["adjacency"], strict=False)
-        relations = [(_node(node), _node(upper)) for node, row in rows for upper in _list(row)]
+        relations = ((_node(node), _node(upper)) for node, row in rows for upper in _list(row))
         return _listed(elements, relations, reading)
     return _of_columns(document, reading) or _of_lists(document, reading)
 
 
-def _is_matrix(rows: Any) -> bool:
+def _is_matrix(rows: Any, reading: Reading) -> bool:
     is_square = all(_is_list(row) and len(row) == len(rows) for row in rows)
-    if not is_square or not all(entry in (0, 1) for row in rows for entry in row):
+    entries = reading.paced(entry for row in rows for entry in row)
+    if not is_square or not all(entry in (0, 1) for entry in entries):
         return False
     # Two pairs of 0 and 1 with half a diagonal are relations, with a loop among them.
     return len(rows) != 2 or (rows[0][0] == rows[1][1] and not isinstance(rows, Unordered))
 
 
-def _is_elements_and_relations(document: Any) -> bool:
+def _is_elements_and_relations(document: Any, reading: Reading) -> bool:
     if len(document) != 2 or not all(map(_is_list, document)):
         return False
-    if not all(_is_list(pair) and len(pair) == 2 for pair in document[1]):
+    if not all(_is_list(pair) and len(pair) == 2 for pair in reading.paced(document[1])):
         return False
-    elements = set(map(label, document[0]))
+    elements = set(map(label, reading.paced(document[0])))
     return len(document[0]) != 2 or all(label(end) in elements for x in document[1] for end in x)
 
 
@@ -200,7 +201,7 @@ def _of_columns(document: dict[Any, Any], reading: Reading) -> Poset | None:
     if not (_is_list(lowers) and _is_list(uppers) and len(lowers) == len(uppers)):
         return None
     # In a dict of lists, "parent" and "child" are elements, and are listed as such.
-    if any(label(item) in document for item in (*lowers, *uppers)):
+    if any(label(item) in document for item in reading.paced((*lowers, *uppers))):
         return None
     return _listed(None, zip(lowers, uppers, strict=True), reading)
 
@@ -215,7 +216,8 @@ def _of_lists(document: dict[Any, Any], reading: Reading) -> Poset:
         for inner in uppers.values() if is_nested else ():
             if any(isinstance(x, dict) and str(key) != "0" for key, x in list(inner.items())[:1]):
                 raise ValueError(f"dicts that nest as a tree are not read; {_SHAPES}")
-    listed_labels = [label(upper) for uppers in document.values() for upper in uppers or ()]
+    all_uppers = (upper for uppers in document.values() for upper in uppers or ())
+    listed_labels = [label(upper) for upper in reading.paced(all_uppers)]
     # JSON makes text of the keys, but not of the numbers in the lists.
     has_numbers = any(type(upper) is int for upper in listed_labels)
     is_all_numbers = reading.format == "json" and has_numbers
