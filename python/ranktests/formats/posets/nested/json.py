@@ -20,6 +20,7 @@ _SPACE = re.compile(r"\s*(?:(?:#|//).*\s*)*")
 _BYTES_PER_CHARACTER = 20
 # The decoder sees neither Ctrl-C nor the clock, so it gets a longer text in parts.
 _LONGEST_AT_ONCE = 2**20
+_FLAT = re.compile(r".[^\[\]{}]*[\]}]")
 _MARK = re.compile(r"\s*([,:\]}]?)\s*")
 
 
@@ -63,7 +64,8 @@ def _value(
     """The value at ``start`` and its end. The outer ``levels`` are decoded an item at a time."""
     reading.step()
     close = {"[": "]", "{": "}"}.get(text[start : start + 1]) if levels else None
-    if close is None:
+    # A pair, or a row of a matrix, is soon decoded.
+    if close is None or _FLAT.match(text, start, start + _LONGEST_AT_ONCE):
         return decoder.raw_decode(text, start)
     items: list[Any] = []
     wanted: tuple[str, ...] = ("", close)
