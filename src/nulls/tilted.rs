@@ -112,7 +112,7 @@ impl<'a> Dealer<'a> {
                     *total = from_fn(|k| total[k] + entry[k]);
                 }
             }
-            if imbalance < 0.02 {
+            if imbalance < 0.2 {
                 break;
             }
         }

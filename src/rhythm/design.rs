@@ -251,23 +251,8 @@ impl Design {
     }
 
     /// The products of every template with `N` vectors, each given by its sums over the groups.
-    #[inline(always)]
-    pub fn project<const N: usize>(&self, sums: [&[f32]; N], mut products: [&mut [Block]; N]) {
-        let width = self.groups.len();
-        let sums = sums.map(|sums| &sums[..width]);
-        for (index, blocks) in self.blocks.chunks_exact(width).enumerate() {
-            let mut totals = [[0.0; BLOCK]; N];
-            for (group, block) in blocks.iter().enumerate() {
-                for (total, sums) in totals.iter_mut().zip(sums) {
-                    for k in 0..BLOCK {
-                        total[k] += block[k] * sums[group];
-                    }
-                }
-            }
-            for (products, total) in products.iter_mut().zip(totals) {
-                products[index] = total;
-            }
-        }
+    pub fn project<const N: usize>(&self, sums: [&[f32]; N], products: [&mut [Block]; N]) {
+        pulp::Arch::new().dispatch(Projection { blocks: &self.blocks, sums, products });
     }
 
     /// The statistic of scores of this `length`, given their `sums` and `products`, and the
@@ -293,6 +278,40 @@ impl Design {
         // What a strong trend leaves of the ranks is its own curvature, so that is not magnified.
         let left = (1.0 - (along / length).powi(2)).max(0.5).sqrt();
         largest.min((self::largest(&[best]) / left).round())
+    }
+}
+
+/// The innermost loop of the test, which compilers do not vectorise well by themselves.
+struct Projection<'a, const N: usize> {
+    blocks: &'a [Block],
+    sums: [&'a [f32]; N],
+    products: [&'a mut [Block]; N],
+}
+
+impl<const N: usize> pulp::WithSimd for Projection<'_, N> {
+    type Output = ();
+
+    #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "fixed ranges keep the totals in registers")]
+    fn with_simd<S: pulp::Simd>(self, simd: S) {
+        let (width, vectors) = (self.sums[0].len(), BLOCK / S::F32_LANES);
+        assert!(self.sums.iter().all(|sums| sums.len() == width));
+        for (index, blocks) in self.blocks.chunks_exact(width).enumerate() {
+            let mut totals = [[simd.splat_f32s(0.0); BLOCK]; N];
+            for (group, block) in blocks.iter().enumerate() {
+                let entries = S::as_simd_f32s(block).0;
+                for i in 0..N {
+                    let sum = simd.splat_f32s(self.sums[i][group]);
+                    for k in 0..vectors {
+                        totals[i][k] = simd.mul_add_e_f32s(entries[k], sum, totals[i][k]);
+                    }
+                }
+            }
+            for i in 0..N {
+                let products = S::as_mut_simd_f32s(&mut self.products[i][index]).0;
+                products.copy_from_slice(&totals[i][..vectors]);
+            }
+        }
     }
 }
 

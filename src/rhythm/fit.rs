@@ -14,6 +14,8 @@ const CLEARLY_BETTER: f64 = 5.0;
 /// rhythm and not one outlier.
 const RANK_SHARE: f32 = 0.75;
 const MAX_STEPS: usize = 8;
+/// A step must promise to explain this share of what is left.
+const WORTHWHILE_GAIN: f64 = 2e-3;
 
 /// The curve `mesor + amplitude * height(shape, (time - phase) / period)`.
 #[derive(Clone, Copy, Debug)]
@@ -44,25 +46,27 @@ struct Curve {
 pub fn fit(
     design: &Design,
     values: &[f64],
-    of_values: &[Block],
+    of_values: &mut [Block],
     of_ranks: &[Block],
     largest: f32,
 ) -> Fit {
     let count = design.templates.len();
     let cosines = design.templates.partition_point(|template| template.shape == COSINE);
-    let (of_values, of_ranks) =
-        (&of_values.as_flattened()[..count], &of_ranks.as_flattened()[..count]);
-    let unweights = &design.unweights.as_flattened()[..count];
-    let strength = |k: usize| (of_values[k] * unweights[k]).abs();
-    let agrees = |k: usize| of_ranks[k] * of_values[k].signum() >= RANK_SHARE * largest;
-    let cosine = best(0..cosines, strength);
-    let other = best(cosines..count, |k| if agrees(k) { strength(k) } else { 0.0 });
+    // Each product becomes a correlation, or 0 if its template is ruled out.
+    let strengths = &mut of_values.as_flattened_mut()[..count];
+    for (strength, unweight) in strengths.iter_mut().zip(design.unweights.as_flattened()) {
+        *strength *= unweight;
+    }
+    let (of_cosines, of_others) = strengths.split_at_mut(cosines);
+    for (strength, &of_rank) in of_others.iter_mut().zip(&of_ranks.as_flattened()[cosines..]) {
+        let agreement = if *strength < 0.0 { -of_rank } else { of_rank };
+        *strength = if agreement >= RANK_SHARE * largest { *strength } else { 0.0 };
+    }
+    let ((cosine, of_cosine), (other, of_other)) = (best(of_cosines), best(of_others));
 
-    let mut curve = refined(design, &design.templates[cosine.unwrap_or(0)], values);
-    if let Some(other) =
-        other.filter(|&k| design.groups.len() > 3 && Some(strength(k)) > cosine.map(strength))
-    {
-        let other = refined(design, &design.templates[other], values);
+    let mut curve = refined(design, &design.templates[cosine], values);
+    if design.groups.len() > 3 && of_other > of_cosine {
+        let other = refined(design, &design.templates[cosines + other], values);
         let total: f64 = values.iter().map(|value| value * value).sum();
         let spare =
             values.len() as f64 - if design.periods.0 < design.periods.1 { 5.0 } else { 4.0 };
@@ -84,11 +88,18 @@ pub fn fit(
     }
 }
 
-/// The first index with the largest positive key.
+/// The first index of the largest absolute value, and that value.
 #[inline(always)]
-fn best(mut indices: std::ops::Range<usize>, key: impl Fn(usize) -> f32) -> Option<usize> {
-    let top = indices.clone().map(|k| key(k).to_bits()).fold(0, u32::max);
-    indices.find(|&k| key(k).to_bits() == top).filter(|_| top > 0)
+fn best(strengths: &[f32]) -> (usize, f32) {
+    let bits = |strength: &f32| strength.abs().to_bits();
+    let (mut top, mut first) = (0, u32::MAX);
+    for strength in strengths {
+        top = top.max(bits(strength));
+    }
+    for (index, strength) in strengths.iter().enumerate() {
+        first = first.min(if bits(strength) == top { index as u32 } else { u32::MAX });
+    }
+    (if top == 0 { 0 } else { first as usize }, f32::from_bits(top))
 }
 
 fn middle(design: &Design) -> f64 {
@@ -108,19 +119,19 @@ fn refined(design: &Design, template: &Template, values: &[f64]) -> Curve {
             break;
         }
         best = trial;
-        if gain {
-            (trial.cycles, trial.frequency) = (cycles, frequency);
-        } else {
+        // The first step ends at the exact optimum for a cosine of one period.
+        if !cycles.is_finite() || gain <= if step == 0 { 0.0 } else { WORTHWHILE_GAIN } {
             break;
         }
+        (trial.cycles, trial.frequency) = (cycles, frequency);
     }
     best
 }
 
-/// Fills in the regression of `curve`. Returns its next place and frequency, and whether the step
-/// to them is worth taking.
+/// Fills in the regression of `curve`. Returns its next place and frequency, and the share of the
+/// residual sum of squares that the step to them promises to explain.
 #[inline(always)]
-fn regress(design: &Design, curve: &mut Curve, values: &[f64]) -> (f64, f64, bool) {
+fn regress(design: &Design, curve: &mut Curve, values: &[f64]) -> (f64, f64, f64) {
     const PARTS: usize = 4;
     let (wave, middle, n) = (&WAVES[curve.shape], middle(design), values.len() as f64);
     let half_span = middle - design.times[0];
@@ -161,8 +172,8 @@ fn regress(design: &Design, curve: &mut Curve, values: &[f64]) -> (f64, f64, boo
     let by_phase = pull - coupling * by_frequency;
     let slope = (gram[0][3] - gram[0][1] * by_phase - gram[0][2] * by_frequency) / variance;
     let gain = pull * rest(1, 3) + by_frequency * (2.0 * force - by_frequency * stiffness);
-    let worthwhile = gain > 1e-5 * (gram[3][3] - curve.explained).max(1e-9 * gram[3][3]);
+    let residual = (gram[3][3] - curve.explained).max(1e-11 * gram[3][3]);
     // The arc tangent makes the step exact for a cosine.
     let cycles = curve.cycles + (TAU * by_phase / slope).atan() / TAU;
-    (cycles, frequency, worthwhile && cycles.is_finite())
+    (cycles, frequency, gain / residual)
 }

@@ -6,6 +6,7 @@
 
 use super::design::{Design, LENGTH, largest, length_of_midranks, midranks};
 use crate::nulls::listed::{Listed, arrangements, count_arrangements, log_sequences};
+use crate::series::vector::wide;
 use crate::{Control, Result};
 
 /// Arrangements of the second half are stored side by side in blocks of this many.
@@ -69,7 +70,7 @@ pub fn list(design: &Design, counts: &[usize], rotates: bool, control: &Control)
     let length = length_of_midranks(counts);
     let _memory = control.reserve(count_arrangements(&lister.groups, &reduced) as usize * 32)?;
     lister.each(0..design.groups.len(), &reduced, |sums, orders| {
-        let statistic = pulp::Arch::new().dispatch(
+        let statistic = wide(
             #[inline(always)]
             || {
                 design.project([sums], [&mut products]);
@@ -116,7 +117,7 @@ impl Lister<'_> {
         let (mut all, mut weights, mut products) =
             (Vec::new(), Vec::new(), self.design.workspace());
         self.each(some, counts, |sums, orders| {
-            pulp::Arch::new().dispatch(
+            wide(
                 #[inline(always)]
                 || {
                     self.design.project([sums], [&mut products]);
@@ -142,6 +143,9 @@ impl Lister<'_> {
             values[..before(cut)].iter().for_each(|&value| first[value as usize] += 1);
             shares.push(first);
         })?;
+        // If the scores are their own negatives, a share and its mirror image count alike.
+        let mirrors = counts.iter().eq(counts.iter().rev()) && n == self.design.len();
+        shares.retain(|first| !mirrors || first.iter().ge(first.iter().rev()));
         let tasks = if count_arrangements(&self.groups, counts) < 1e5 { 1 } else { 16 };
         let parts =
             self.control.map_items(shares.chunks(shares.len().div_ceil(tasks)), |shares| {
@@ -149,15 +153,19 @@ impl Lister<'_> {
                 for first in shares {
                     let second: Vec<_> =
                         counts.iter().zip(first).map(|(all, first)| all - first).collect();
-                    let (first, second) =
+                    let twice = mirrors && first.iter().ne(first.iter().rev());
+                    let (mut first, second) =
                         (self.half(0..cut, first)?, self.half(cut..width, &second)?);
+                    for weight in &mut first.1 {
+                        *weight <<= u32::from(twice);
+                    }
                     let _memory = self.control.reserve(4 * (first.0.len() + second.0.len()))?;
                     let (few, many) = if first.1.len() < second.1.len() {
                         (first, second)
                     } else {
                         (second, first)
                     };
-                    pulp::Arch::new().dispatch(
+                    wide(
                         #[inline(always)]
                         || self.combine(&few, &many, &mut histogram),
                     )?;
@@ -176,21 +184,24 @@ impl Lister<'_> {
         histogram: &mut [u64],
     ) -> Result<()> {
         let count = self.design.templates.len();
-        let mut lanes = vec![[0; LANES]; count];
+        let (mut lanes, mut results) = (vec![[0; LANES]; count], vec![[0; LANES]; few.1.len()]);
         for (products, weights) in many.0.chunks(count * LANES).zip(many.1.chunks(LANES)) {
             self.control.check()?;
             for (lane, products) in products.chunks_exact(count).enumerate() {
                 lanes.iter_mut().zip(products).for_each(|(lanes, &product)| lanes[lane] = product);
             }
-            for (products, &weight) in few.0.chunks_exact(count).zip(&few.1) {
+            for (products, result) in few.0.chunks_exact(count).zip(&mut results) {
                 let mut best = [0i16; LANES];
                 for (lanes, &product) in lanes.iter().zip(products) {
                     for k in 0..LANES {
                         best[k] = best[k].max(lanes[k].wrapping_add(product).wrapping_abs());
                     }
                 }
-                for (&best, &other) in std::hint::black_box(&best).iter().zip(weights) {
-                    histogram[best as usize] += weight * other;
+                *result = best;
+            }
+            for (best, &weight) in results.iter().zip(&few.1) {
+                for (&best, &other) in best.iter().zip(weights) {
+                    histogram[usize::from(best as u16)] += weight * other;
                 }
             }
         }

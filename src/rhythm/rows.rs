@@ -12,6 +12,7 @@ use super::design::{Block, Design, LENGTH, Periods, largest, length_of_midranks}
 use super::fit::{Fit, fit};
 use super::pvalues::{Judge, Listing, Nulls, Pattern, Pvalue};
 use crate::series::rows::Rows;
+use crate::series::vector::wide;
 use crate::{Control, Error, Result};
 
 pub const MIN_POINTS: usize = 3;
@@ -164,7 +165,7 @@ impl<'b> Run<'_, 'b> {
         let measured = control.map_with(rows.chunks(size), true, workspace, |row, rows| {
             let (mut found, mut ties) =
                 (Vec::with_capacity(rows.len()), vec![0; rows.len() * words]);
-            pulp::Arch::new().dispatch(
+            wide(
                 #[inline(always)]
                 || {
                     for (&index, ties) in rows.iter().zip(ties.chunks_exact_mut(words)) {

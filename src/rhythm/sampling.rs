@@ -15,6 +15,7 @@ use rustc_hash::FxBuildHasher;
 use super::design::{BLOCK, Block, Design, LENGTH, largest, length_of_midranks, midranks};
 use crate::nulls::tilted::{DRAWS, Dealer, decay};
 use crate::nulls::{Step, Tail};
+use crate::series::vector::wide;
 use crate::{Control, Result};
 
 /// Bands are cut on Fisher's scale, where a product's standard deviation is about 1.
@@ -25,7 +26,7 @@ const NEARLY_ALL: f64 = 0.999;
 /// Below this band, uniform permutations are good enough.
 const FIRST_TILTED: usize = 2;
 /// Below this chance, less accuracy is asked for.
-const FAR_OUT: f64 = 1e-11;
+const FAR_OUT: f64 = 5e-11;
 const FAR_OUT_ERROR: f64 = 0.1;
 /// A band gets no more draws than about this many multiplications allow.
 const MAX_WORK: f64 = 2e10;
@@ -94,7 +95,7 @@ impl<'a> Sampler<'a> {
         ((distance - FIRST_EDGE) / BAND_WIDTH + 1.0).max(0.0) as usize
     }
 
-    /// The tail over a band, to about this relative standard error at the band's end.
+    /// The tail over a band, to about this relative standard error.
     pub fn tail(&self, band: usize, error: f64, control: &Control) -> Result<Tail> {
         let (low, high) = (self.edge(band), self.edge(band + 1));
         let (n, design) = (self.scores.len(), self.design);
@@ -110,29 +111,28 @@ impl<'a> Sampler<'a> {
         if band >= FIRST_TILTED {
             draws.aim(low, f64::midpoint(low, high))?;
         }
-        let size = draws.cluster_size();
         let work = design.groups.len() * (design.templates.len() + 5 * n);
-        let most = (MAX_WORK / work as f64).min(40.0 / (error * error)) as usize / size;
-        let mut sample = draws.clusters(32)?;
+        let most = (MAX_WORK / work as f64).min(60.0 / (error * error)) as usize / DRAWS;
+        let mut sample = draws.clusters(most.clamp(16, 48))?;
         loop {
-            let clusters = sample.len() / size;
-            let (log, found) = estimate(&sample, size, high);
-            let wanted = if log.is_finite() && log < FAR_OUT.ln() {
-                error.max(FAR_OUT_ERROR)
-            } else {
-                error
-            };
-            if found <= 1.1 * wanted || clusters >= most {
-                return Ok(steps(sample, size, low, high));
+            let clusters = sample.len() / DRAWS;
+            let ((log, at_low), (_, at_high)) = (estimate(&sample, low), estimate(&sample, high));
+            let is_far_out = log.is_finite() && log < FAR_OUT.ln();
+            let wanted = if is_far_out { error.max(FAR_OUT_ERROR) } else { error };
+            // A small sample tends to miss the rare large weights, and so to understate its error.
+            let least = if band < FIRST_TILTED { 0.0 } else { (3.0 / sample.len() as f64).sqrt() };
+            let found = at_low.max(at_high).max(least);
+            if found <= 1.05 * wanted || clusters >= most {
+                return Ok(steps(sample, low, high));
             }
-            let needed = (clusters as f64 * (found / wanted).powi(2).min(8.0)) as usize;
+            let needed = (clusters as f64 * (found / wanted).powi(2).min(6.0)) as usize;
             sample.append(&mut draws.clusters((needed.min(most) - clusters).max(16))?);
         }
     }
 
     fn sources(&self, low: f64) -> Sources {
-        let (count, power) = (self.reaches.len(), (self.scores.len() as f64 - 2.0) / 3.0);
-        // A rough guess at each template's tail, which is flattened to be safe.
+        let count = self.reaches.len();
+        // A template that can only just reach the band adds little to its chance.
         let room = |reach: f32| 1.0 - (low / (f64::from(reach) + 0.5)).powi(2);
         let mut live = [self.design.workspace(), self.design.workspace()];
         let mut total = 0.0;
@@ -141,7 +141,7 @@ impl<'a> Sampler<'a> {
             let room = room(self.reaches[template][sign]) / room(self.top as f32);
             if room > 0.0 {
                 live[sign][template / BLOCK][template % BLOCK] = 1.0;
-                total += room.powf(power) + 0.03;
+                total += room.sqrt() + 0.05;
             }
             total
         });
@@ -160,11 +160,6 @@ struct Draws<'a> {
 }
 
 impl Draws<'_> {
-    /// The draws for one pick of a template.
-    fn cluster_size(&self) -> usize {
-        if self.sources.is_some() { 2 * DRAWS } else { DRAWS }
-    }
-
     /// Sets the tilt so that draws fall near `target`. It starts at the one for normal variables.
     fn aim(&mut self, low: f64, target: f64) -> Result<()> {
         let sampler = self.sampler;
@@ -177,7 +172,7 @@ impl Draws<'_> {
         self.tilt = normal(target) as f32;
         for _ in 0..if target < 0.7 * sampler.top { 0 } else { 5 } {
             let mut products: Vec<f32> =
-                self.clusters(6)?.iter().map(|draw| draw.product).collect();
+                self.clusters(12)?.iter().map(|draw| draw.product).collect();
             products.sort_unstable_by(f32::total_cmp);
             let change = normal(target) / normal(f64::from(products[products.len() * 2 / 3]));
             self.tilt *= change.powf(0.7).clamp(0.5, 1.5) as f32;
@@ -189,11 +184,11 @@ impl Draws<'_> {
     }
 
     fn clusters(&mut self, count: usize) -> Result<Vec<Draw>> {
-        let mut sample = Vec::with_capacity(count * self.cluster_size());
+        let mut sample = Vec::with_capacity(count * DRAWS);
         for cluster in 0..count {
             self.control.check()?;
             let place = (cluster as f64 + self.rng.random::<f64>()) / count as f64;
-            pulp::Arch::new().dispatch(
+            wide(
                 #[inline(always)]
                 || self.cluster(place, &mut sample),
             );
@@ -223,29 +218,27 @@ impl Draws<'_> {
         let rate = self.tilt / (LENGTH * length);
         let mut sums = [(); 2].map(|()| vec![0.0; design.groups.len()]);
         let mut products = [(); 2].map(|()| design.workspace());
-        for _ in 0..self.cluster_size() / DRAWS {
-            let log_ratios = self.dealer.draw(&mut self.rng);
-            for pair in (0..DRAWS).step_by(2) {
-                for (group, lanes) in self.dealer.sums.iter().enumerate() {
-                    (sums[0][group], sums[1][group]) = (lanes[pair], lanes[pair + 1]);
-                }
-                let [first, second] = &mut products;
-                design.project([&sums[0], &sums[1]], [first, second]);
-                for k in 0..2 {
-                    let largest = largest(&products[k]);
-                    let statistic = design.statistic(&sums[k], &products[k], largest, length);
-                    let product = sign * products[k].as_flattened()[template];
-                    let log_weight = match &self.sources {
-                        None => 0.0,
-                        Some(_) if product <= 0.0 => f64::NEG_INFINITY,
-                        Some(Sources { live, .. }) => {
-                            let share = decay(rate * (product - largest))
-                                / shares(&products[k], live, largest, rate);
-                            log_ratios[pair + k] + (f64::from(share) / chance).ln()
-                        }
-                    };
-                    sample.push(Draw { statistic, log_weight, product });
-                }
+        let log_ratios = self.dealer.draw(&mut self.rng);
+        for pair in (0..DRAWS).step_by(2) {
+            for (group, lanes) in self.dealer.sums.iter().enumerate() {
+                (sums[0][group], sums[1][group]) = (lanes[pair], lanes[pair + 1]);
+            }
+            let [first, second] = &mut products;
+            design.project([&sums[0], &sums[1]], [first, second]);
+            for k in 0..2 {
+                let largest = largest(&products[k]);
+                let statistic = design.statistic(&sums[k], &products[k], largest, length);
+                let product = sign * products[k].as_flattened()[template];
+                let log_weight = match &self.sources {
+                    None => 0.0,
+                    Some(_) if product <= 0.0 => f64::NEG_INFINITY,
+                    Some(Sources { live, .. }) => {
+                        let share = decay(rate * (product - largest))
+                            / shares(&products[k], live, largest, rate);
+                        log_ratios[pair + k] + (f64::from(share) / chance).ln()
+                    }
+                };
+                sample.push(Draw { statistic, log_weight, product });
             }
         }
     }
@@ -279,7 +272,7 @@ fn scale(sample: &[Draw], value: f64) -> f64 {
 }
 
 /// The logarithm of the chance of reaching `value`, and its relative standard error.
-fn estimate(sample: &[Draw], cluster_size: usize, value: f64) -> (f64, f64) {
+fn estimate(sample: &[Draw], value: f64) -> (f64, f64) {
     let scale = scale(sample, value);
     if scale.is_infinite() {
         return (scale, f64::INFINITY);
@@ -288,7 +281,7 @@ fn estimate(sample: &[Draw], cluster_size: usize, value: f64) -> (f64, f64) {
         let reaching = cluster.iter().filter(|draw| f64::from(draw.statistic) >= value);
         reaching.map(|draw| (draw.log_weight - scale).exp()).sum::<f64>()
     };
-    let totals: Vec<f64> = sample.chunks(cluster_size).map(total).collect();
+    let totals: Vec<f64> = sample.chunks(DRAWS).map(total).collect();
     let sum: f64 = totals.iter().sum();
     let next = totals.iter().cycle().skip(1);
     let variance = totals.iter().zip(next).map(|(a, b)| (a - b).powi(2)).sum::<f64>() / 2.0;
@@ -296,13 +289,12 @@ fn estimate(sample: &[Draw], cluster_size: usize, value: f64) -> (f64, f64) {
 }
 
 /// The steps from `low` to `high`, and one beyond each end.
-fn steps(mut sample: Vec<Draw>, cluster_size: usize, low: f64, high: f64) -> Tail {
+fn steps(mut sample: Vec<Draw>, low: f64, high: f64) -> Tail {
     let count = sample.len() as f64;
     // If no draw reached the band, a step below it still bounds it.
     let weighted = sample.iter().filter(|draw| draw.log_weight.is_finite());
     let low = low.min(weighted.map(|draw| f64::from(draw.statistic)).fold(0.0, f64::max));
-    let (scale, ends) =
-        (scale(&sample, low), [low, high].map(|value| estimate(&sample, cluster_size, value).1));
+    let (scale, ends) = (scale(&sample, low), [low, high].map(|value| estimate(&sample, value).1));
     sample.retain(|draw| f64::from(draw.statistic) >= low && draw.log_weight.is_finite());
     sample.sort_by_key(|draw| std::cmp::Reverse(draw.statistic.to_bits()));
     let (mut steps, mut sum, mut squares) = (Vec::<Step>::new(), 0.0, 0.0);

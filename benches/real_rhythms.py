@@ -1,0 +1,54 @@
+"""The rhythm test beside JTK_CYCLE on public tables: finds, and how well known genes are ranked.
+
+    python benches/real_rhythms.py FOLDER [--rscript Rscript]
+
+FOLDER is as for known_genes.py, and the same rows are left out.
+"""
+
+import argparse
+from pathlib import Path
+
+import jtk
+import numpy as np
+from known_genes import TABLES, area, known_genes, prepared
+
+import ranktests as rt
+
+#: The times of each table's columns, and the periods that both methods are told.
+DESIGNS = {
+    "spellman_alpha.csv": (np.arange(18) * 7, (56, 70)),
+    "spellman_cho_cdc28.csv": (np.arange(17) * 10, (80, 90)),
+    "kelliher2016_counts.tsv": (np.arange(50) * 5, (70, 80)),
+    "zhang2014_liver.csv": (np.arange(18, 66, 2), (20, 28)),
+    "menet2012_liver_rnaseq.csv": (np.repeat(np.arange(2, 24, 4), 2), (24, 24)),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    jtk.add_options(parser)
+    options = parser.parse_args()
+    print("Each cell is ranktests, then JTK_CYCLE, whose last area is by amplitude.\n")
+    print("| table | rows | finds | area by p-value | area by score |\n" + "|---" * 5 + "|")
+    all_areas = []
+    for name, (times, periods) in DESIGNS.items():
+        table = prepared(options.folder / name)
+        is_known = np.isin(table.ids.astype(str), list(known_genes(options.folder / TABLES[name])))
+        ours = rt.find_rhythms(table.values, periods, times=times)
+        methods = [(ours.qvalue, ours.log10_pvalue, -ours.score)]
+        if options.rscript:
+            theirs = jtk.run(options, table.values, times, periods)
+            methods.append((theirs.qvalue, theirs.pvalue, -theirs.amplitude))
+        finds = " / ".join(f"{(method[0] <= 0.05).sum():,}" for method in methods)
+        all_areas.append([[area(method[k], is_known) for method in methods] for k in (1, 2)])
+        print(f"| {name} | {len(is_known):,} | {finds} | {cells(all_areas[-1])} |")
+    print(f"| mean | | | {cells(np.mean(all_areas, axis=0))} |")
+
+
+def cells(areas: np.ndarray) -> str:
+    return " | ".join(" / ".join(f"{value:.3f}" for value in pair) for pair in areas)
+
+
+if __name__ == "__main__":
+    main()
