@@ -126,7 +126,7 @@ impl<'a> Control<'a> {
     }
 
     pub fn max_memory(&self) -> usize {
-        let default = || *self.default_memory.get_or_init(safe_share_of_memory);
+        let default = || *self.default_memory.get_or_init(|| safe_share_of_memory(self.threads()));
         self.limits.max_memory.unwrap_or_else(default)
     }
 
@@ -232,19 +232,41 @@ thread_local! {
     static IN_TASK: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
-/// Three quarters of the memory that is available now, to the machine or to this container.
-fn safe_share_of_memory() -> usize {
+/// Three quarters of the memory that is available now, to the machine, its container and this process.
+fn safe_share_of_memory(threads: usize) -> usize {
     const IF_UNKNOWN: u64 = 2 << 30;
     let mut system = sysinfo::System::new();
     system.refresh_memory();
-    let mut available = match system.available_memory() {
+    // macOS counts the active pages of other programs as available.
+    let unused = system.total_memory().saturating_sub(system.used_memory());
+    let mut available = match system.available_memory().min(unused) {
         0 => IF_UNKNOWN,
         bytes => bytes,
     };
     if let Some(container) = system.cgroup_limits() {
         available = available.min(container.total_memory.saturating_sub(container.rss));
     }
+    available = available.min(left_by_ulimit(threads).unwrap_or(u64::MAX));
     usize::try_from(available / 4 * 3).unwrap_or(usize::MAX)
+}
+
+/// What `ulimit -v` and `ulimit -d` leave. Only Linux enforces them, and it lists them in `/proc`.
+fn left_by_ulimit(threads: usize) -> Option<u64> {
+    /// The addresses that glibc sets aside for a thread's stack and heap.
+    const THREAD_ADDRESSES: u64 = 66 << 20;
+    let read = |name: &str| std::fs::read_to_string(format!("/proc/self/{name}")).ok();
+    let number = |text: &str, label: &str| {
+        let line = text.lines().find_map(|line| line.strip_prefix(label))?;
+        line.split_whitespace().next()?.parse::<u64>().ok()
+    };
+    let limits = read("limits")?;
+    let left = |limit: &str, used: &str| {
+        Some(number(&limits, limit)?.saturating_sub(1024 * number(&read("status")?, used)?))
+    };
+    let after_threads =
+        |left: u64| left - (THREAD_ADDRESSES * (threads as u64 - 1)).min(left / 4 * 3);
+    let addresses = left("Max address space", "VmSize:").map(after_threads);
+    addresses.into_iter().chain(left("Max data size", "VmData:")).min()
 }
 
 /// Bytes charged to a [`Control`], given back on drop.

@@ -16,6 +16,8 @@ pub enum Error {
     Memory(usize),
     /// The work needs more than this many seconds.
     Timeout(f64),
+    /// A file could not be read or written.
+    Io(std::io::ErrorKind, String),
     /// The observer asked to stop.
     Interrupted,
 }
@@ -24,7 +26,9 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Cycle(cycle) => write!(f, "the relations contain the cycle {cycle:?}"),
-            Self::Invalid(message) | Self::TooLarge(message) => f.write_str(message),
+            Self::Invalid(message) | Self::TooLarge(message) | Self::Io(_, message) => {
+                f.write_str(message)
+            }
             Self::Memory(bytes) => {
                 let megabytes = *bytes as f64 / 1e6;
                 write!(f, "more memory is needed than the {megabytes:.1} MB allowed by max_memory")

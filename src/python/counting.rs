@@ -5,7 +5,6 @@ use pyo3::prelude::*;
 
 use super::job::run;
 use super::posets::Order;
-use crate::Error;
 use crate::count::Estimate;
 use crate::count::part::Part;
 use crate::count::{Method, Plan, small};
@@ -19,7 +18,7 @@ fn small_count(order: &Order) -> Option<u64> {
 
 #[pyfunction]
 fn count(order: &Order, method: &str, job: &Bound<'_, PyAny>) -> PyResult<BigUint> {
-    let method = method_named(method)?;
+    let method = Method::named(method)?;
     run(job, |control| {
         Plan::new(&order.0, method, control)?.count(Instructions::default(), control)
     })
@@ -28,7 +27,7 @@ fn count(order: &Order, method: &str, job: &Bound<'_, PyAny>) -> PyResult<BigUin
 /// The main route, and a summary of each part.
 #[pyfunction]
 fn plan(order: &Order, method: &str, job: &Bound<'_, PyAny>) -> PyResult<(String, Vec<Summary>)> {
-    let method = method_named(method)?;
+    let method = Method::named(method)?;
     let plan = run(job, |control| Plan::new(&order.0, method, control))?;
     Ok((plan.route().name(), plan.parts.iter().map(summary).collect()))
 }
@@ -46,11 +45,6 @@ fn summary(part: &Part) -> Summary {
     let Estimate { states, seconds, bytes } = part.estimate;
     let (core, primes) = (&part.core, part.primes.len() * LANES);
     (part.route.method().name(), core.total_len(), core.len(), lazy, primes, states, seconds, bytes)
-}
-
-fn method_named(name: &str) -> crate::Result<Method> {
-    let found = Method::ALL.into_iter().find(|method| method.name() == name);
-    found.ok_or_else(|| Error::Invalid(format!("there is no method '{name}'")))
 }
 
 #[pymodule]

@@ -1,8 +1,9 @@
 //! Runs core computations without the GIL, and turns their errors into exceptions.
 
+use std::io::ErrorKind;
 use std::sync::OnceLock;
 
-use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::{import_exception, intern};
 
@@ -12,11 +13,22 @@ use crate::{Control, Error, Result};
 import_exception!(ranktests.support.errors, CycleError);
 import_exception!(ranktests.support.errors, LimitError);
 
+/// Python's `errno` gives these the same numbers on Linux, macOS and Windows.
+const EIO: i32 = 5;
+const ENOSPC: i32 = 28;
+
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         match error {
             Error::Cycle(cycle) => CycleError::new_err((cycle,)),
             Error::Invalid(message) => PyValueError::new_err(message),
+            Error::Io(ErrorKind::StorageFull | ErrorKind::QuotaExceeded, message) => {
+                PyOSError::new_err((ENOSPC, message))
+            }
+            Error::Io(ErrorKind::InvalidData | ErrorKind::UnexpectedEof, message) => {
+                PyOSError::new_err((EIO, message))
+            }
+            Error::Io(kind, message) => std::io::Error::new(kind, message).into(),
             Error::Interrupted => PyKeyboardInterrupt::new_err(()),
             Error::TooLarge(_) | Error::Memory(_) | Error::Timeout(_) => {
                 LimitError::new_err(error.to_string())

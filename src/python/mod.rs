@@ -14,6 +14,7 @@ mod probabilities;
 mod rhythm;
 mod sampling;
 mod series;
+mod sweeps;
 mod text;
 
 // The caches of tests and the borrows of NumPy arrays count on the GIL.
@@ -25,7 +26,7 @@ mod _core {
     use super::{
         classes::classes, counting::counting, geometry::geometry, lattice::lattice, output::output,
         posets::posets, probabilities::probabilities, rhythm::rhythm, sampling::sampling,
-        series::series, text::text,
+        series::series, sweeps::sweeps, text::text,
     };
 
     #[pymodule_init]

@@ -9,6 +9,7 @@ from . import (
     rhythm,
     sampling,
     series,
+    sweeps,
     text,
 )
 
@@ -24,6 +25,7 @@ __all__ = [
     "rhythm",
     "sampling",
     "series",
+    "sweeps",
     "text",
 ]
 

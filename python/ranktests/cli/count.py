@@ -10,6 +10,7 @@ from ..formats.posets import PosetFile
 from ..posets import Poset
 from ..posets.estimates_of_counts import scientific
 from ..support.errors import LimitError
+from ..support.workers import dask_client
 from . import options, poset_files
 
 HELP = "count the linear extensions of a poset, or of many, a line each"
@@ -32,6 +33,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--rtol", type=float, help="relative tolerance; default: 0.1")
     group.add_argument("--confidence", type=float, help="default: 0.95")
     group.add_argument("--seed", type=int, help="makes the estimate repeatable")
+    group = parser.add_argument_group("past one machine's memory")
+    group.add_argument(
+        "--scratch", metavar="DIR", help="keep here what exceeds --max-memory, and resume from it"
+    )
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="count on the workers of this Dask scheduler"
+    )
     options.add_limits(parser)
 
 
@@ -40,11 +48,15 @@ def run(args: argparse.Namespace) -> None:
     accuracy = {name: value for name, value in accuracy.items() if value is not None}
     if accuracy and not args.estimate:
         raise ValueError("--rtol, --confidence and --seed need --estimate")
+    if (args.plan or args.estimate) and (args.scratch, args.scheduler) != (None, None):
+        raise ValueError("--scratch and --scheduler are for an exact count")
     limits, count, is_said = options.limits(args), 0, False
     is_plain = args.method == "auto" and not (args.plan or args.estimate)
     is_watched = poset_files.is_watched()
     sizes: set[tuple[int, int]] = set()
-    with poset_files.opened(args) as file:
+    with poset_files.opened(args) as file, dask_client(args.scheduler) as client:
+        if not args.estimate:
+            limits |= {"scratch": args.scratch, "executor": client}
         for batch in _batches(file, args):
             found = {(len(poset), poset._order.cover_count()) for poset in batch}
             sizes |= found

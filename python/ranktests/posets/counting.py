@@ -1,10 +1,19 @@
 """The exact count of a poset's linear extensions."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from .._core import counting as core
 from ..support import checks
 from ..support.jobs import Job, Progress
 from .labelled import LabelledOrder
 from .plan import CountingPlan, CountingStep
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from ..support.files import FilePath
 
 _METHODS = core.methods()
 
@@ -20,6 +29,8 @@ class Counting(LabelledOrder):
         max_memory: float | None = None,
         timeout: float | None = None,
         progress: Progress = None,
+        scratch: FilePath | None = None,
+        executor: Executor | None = None,
     ) -> int:
         """The exact number of linear extensions.
 
@@ -27,6 +38,10 @@ class Counting(LabelledOrder):
         to all cores, and ``max_memory`` (bytes) to three quarters of what is available. Work past
         that or past ``timeout`` (seconds) raises ``LimitError``. ``progress`` is ``None`` for a
         bar on a terminal, a ``bool`` to insist, or a function of the finished share.
+
+        ``scratch`` is a folder in which a count that exceeds ``max_memory`` keeps its levels; a
+        count that was stopped goes on from there. ``executor`` is a Dask client, whose workers
+        share the work and the memory, or any ``concurrent.futures`` executor.
 
         >>> from ranktests import Poset
         >>> divisors = [d for d in range(1, 721) if 720 % d == 0]
@@ -37,7 +52,8 @@ class Counting(LabelledOrder):
         checks.choice(method, "method", _METHODS)
         # Setting up the limits would take longer than counting a small poset.
         unlimited = threads is None and max_memory is None and timeout is None and progress is None
-        if unlimited and method == "auto" and (count := core.small_count(self._order)):
+        is_here = scratch is None and executor is None
+        if unlimited and is_here and method == "auto" and (count := core.small_count(self._order)):
             return count
         with Job(
             "counting",
@@ -47,7 +63,11 @@ class Counting(LabelledOrder):
             progress=progress,
             advice="estimate_linear_extensions() can approximate the count",
         ) as job:
-            return core.count(self._order, method, job)
+            if is_here:
+                return core.count(self._order, method, job)
+            from .. import sweeps
+
+            return sweeps.count(self._order, method, scratch, executor, job)
 
     def plan(
         self,
@@ -57,6 +77,9 @@ class Counting(LabelledOrder):
         timeout: float | None = None,
     ) -> CountingPlan:
         """The route that ``count_linear_extensions`` would take, and roughly what it would cost.
+
+        ``method`` forces a route. ``max_memory`` is the limit that the count would have, since a
+        route that fits is preferred. ``timeout`` holds for the planning itself.
 
         >>> from ranktests import Poset
         >>> plan = Poset(100, [(v, v + 1) if v % 2 else (v + 1, v) for v in range(99)]).plan()

@@ -4,7 +4,13 @@ from typing import NamedTuple
 
 
 class CountingStep(NamedTuple):
-    """The plan for one prime module. ``states``, ``seconds`` and ``memory`` are rough estimates."""
+    """The plan for one prime module. ``states``, ``seconds`` and ``memory`` are rough estimates.
+
+    >>> from ranktests import generators
+    >>> (step,) = generators.zigzag(100).plan().steps
+    >>> step.route, step.elements, step.core
+    ('folding', 100, 1)
+    """
 
     route: str
     elements: int
@@ -24,7 +30,12 @@ class CountingStep(NamedTuple):
 
 
 class CountingPlan(NamedTuple):
-    """The main ``route``, and one step for each part that formulas do not settle."""
+    """The main ``route``, and one step for each part that formulas do not settle.
+
+    >>> from ranktests import generators
+    >>> print(generators.grid(30, 30).plan())
+    hooks, at once
+    """
 
     route: str
     steps: tuple[CountingStep, ...]

@@ -56,12 +56,12 @@ def map_tasks(
             results.append(function(task, stage))
             stage.report(1)
         return results
-    request = _Request(job.limits())
+    request = Request(job.limits())
     futures: list[Future[_Result]] = []
     try:
         for task in tasks:
             job.check()
-            futures.append(executor.submit(_run_task, function, task, request))
+            futures.append(executor.submit(run_task, function, task, request))
         _wait(futures, job)
         return [future.result() for future in futures]
     finally:
@@ -99,7 +99,7 @@ class Stage(Job):
         self._whole.report(known or None)
 
 
-class _Request:
+class Request:
     """The limits sent with each task. Tasks on threads share it, and so see it withdrawn."""
 
     def __init__(self, limits: _Limits) -> None:
@@ -110,13 +110,14 @@ class _Request:
 class _WorkerJob(Job):
     """A task's job on a worker, whose clock need not agree with the caller's."""
 
-    def __init__(self, request: _Request) -> None:
+    def __init__(self, request: Request) -> None:
         super().__init__("")
         self._request = request
         self._received = time.monotonic()
 
     def limits(self) -> _Limits:
         threads, max_memory, timeout, spent = self._request.limits
+        max_memory = max_memory or super().limits()[1]
         return threads, max_memory, timeout, spent + time.monotonic() - self._received
 
     def report(self, share: float | None) -> None:
@@ -124,5 +125,6 @@ class _WorkerJob(Job):
             raise RuntimeError("the caller no longer waits for this task")
 
 
-def _run_task(function: Callable[[_Task, Job], _Result], task: _Task, request: _Request) -> _Result:
+def run_task(function: Callable[[_Task, Job], _Result], task: _Task, request: Request) -> _Result:
+    """Runs on a worker, under the limits of ``request``."""
     return function(task, _WorkerJob(request))

@@ -7,6 +7,7 @@ from types import TracebackType
 
 from . import checks
 from .errors import LimitError
+from .workers import task_memory
 
 Progress = bool | Callable[[float | None], object] | None
 
@@ -51,6 +52,7 @@ class Job:
 
     def limits(self) -> tuple[int | None, int | None, float | None, float]:
         """Threads, bytes, seconds, and the seconds already spent."""
+        self._max_memory = self._max_memory or task_memory()
         return self._threads, self._max_memory, self._timeout, time.monotonic() - self._started
 
     def check(self) -> None:

@@ -1,6 +1,7 @@
 //! The states of one level, in runs that can be made and freed on their own.
 
 use super::rules::Exponents;
+use crate::Result;
 use crate::control::Reservation;
 use crate::residues::Lanes;
 
@@ -51,13 +52,28 @@ pub struct Block<'a> {
     pub memory: Option<Reservation<'a>>,
 }
 
-#[derive(Default)]
-pub struct Level<'a> {
-    pub blocks: Vec<Block<'a>>,
+/// How a level and the next are cut into blocks.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Layout {
     /// The logarithm of the number of states in a block, here and in the next level.
     pub shift: u32,
     pub child_shift: u32,
     pub child_count: usize,
+}
+
+/// A level that the next one can be made from.
+pub trait Earlier: Sync {
+    fn layout(&self) -> Layout;
+    /// The block that holds the parent of the child at `place`.
+    fn home_of(&self, place: usize) -> usize;
+    fn block(&self, number: usize) -> Result<&Block<'_>>;
+}
+
+/// A level in memory.
+#[derive(Default)]
+pub struct Level<'a> {
+    pub blocks: Vec<Block<'a>>,
+    layout: Layout,
     freed: usize,
 }
 
@@ -71,20 +87,31 @@ impl<'a> Level<'a> {
             (states, lanes) = (states + block.states.len() - 1, lanes + block.values.len());
         }
         let child_shift = (BLOCK_LANES * states / lanes).clamp(1, MAX_BLOCK_LEN).ilog2();
-        Some(Self { blocks, shift, child_shift, child_count: children as usize, freed: 0 })
-    }
-
-    /// The block that holds the parent of the child at `place`.
-    pub fn home_of(&self, place: usize) -> usize {
-        self.blocks.partition_point(|block| block.base as usize <= place) - 1
+        let layout = Layout { shift, child_shift, child_count: children as usize };
+        Some(Self { blocks, layout, freed: 0 })
     }
 
     /// Frees what only the first `count` blocks of the next level needed.
     pub fn free_before(&mut self, count: usize) {
-        let needed = self.home_of(count << self.child_shift);
+        let needed = self.home_of(count << self.layout.child_shift);
         for block in &mut self.blocks[self.freed..needed] {
             *block = Block { base: block.base, ..Block::default() };
         }
         self.freed = needed;
+    }
+}
+
+impl Earlier for Level<'_> {
+    fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    fn home_of(&self, place: usize) -> usize {
+        self.blocks.partition_point(|block| block.base as usize <= place) - 1
+    }
+
+    #[inline(always)]
+    fn block(&self, number: usize) -> Result<&Block<'_>> {
+        Ok(&self.blocks[number])
     }
 }

@@ -23,6 +23,16 @@ pub fn choose(
     batches: usize,
     control: &Control,
 ) -> Result<Vec<bool>> {
+    choose_within(recursion, seconds, MAX_CUBE_LANES / batches, control)
+}
+
+/// The same for cubes of at most `lanes` residues of one batch.
+pub fn choose_within(
+    recursion: &Recursion,
+    seconds: f64,
+    lanes: usize,
+    control: &Control,
+) -> Result<Vec<bool>> {
     let Recursion { core, roles, shapes } = recursion;
     let (poset, n) = (&core.poset, core.len());
     let mut inner = vec![false; n];
@@ -42,8 +52,8 @@ pub fn choose(
     let guesses: Vec<f64> = (0..n).map(|v| (strangers(v) / n as f64).powi(3) + 1e-12).collect();
     let guess_share = GUESS_IN_WALKERS / walkers as f64 / guesses.iter().sum::<f64>();
     // At most one element of a chain is open at a time.
-    let lanes = recursion.longest() * batches;
-    let dimension = (MAX_CUBE_LANES / lanes).max(1).ilog2().min(MAX_DIMENSION);
+    let cells = lanes.min(MAX_CUBE_LANES) / recursion.longest();
+    let dimension = cells.max(1).ilog2().min(MAX_DIMENSION);
     let mut chains = vec![Vec::new(); dimension as usize];
     loop {
         control.check()?;

@@ -3,7 +3,7 @@
 use std::iter::{empty, zip};
 use std::ops::Range;
 
-use super::block::{Block, Cursor, Level, Parent, State};
+use super::block::{Block, Cursor, Earlier, Layout, Parent, State};
 use super::cubes::{Cubes, Face};
 use super::rules::{Exponents, Rule, Rules};
 use crate::bits::{Bits, insert};
@@ -12,8 +12,8 @@ use crate::residues::{Field, Lanes, vectorised};
 use crate::{Control, Result};
 
 /// Reuses its buffers from one block to the next.
-pub struct Maker<'a> {
-    level: &'a Level<'a>,
+pub struct Maker<'a, L> {
+    level: &'a L,
     rules: &'a Rules,
     weights: &'a Weights,
     fields: &'a [Field],
@@ -64,13 +64,8 @@ fn join(key: &mut [u64], (x, y): &mut Exponents, number: usize, rule: &Rule) {
     }
 }
 
-impl<'a> Maker<'a> {
-    pub fn new(
-        level: &'a Level,
-        rules: &'a Rules,
-        weights: &'a Weights,
-        fields: &'a [Field],
-    ) -> Self {
+impl<'a, L: Earlier> Maker<'a, L> {
+    pub fn new(level: &'a L, rules: &'a Rules, weights: &'a Weights, fields: &'a [Field]) -> Self {
         Self {
             level,
             rules,
@@ -102,24 +97,29 @@ impl<'a> Maker<'a> {
 
     /// Block number `index` of the next level.
     pub fn make<'c>(&mut self, index: usize, control: &'c Control) -> Result<Block<'c>> {
-        let Level { blocks, child_shift, child_count, .. } = self.level;
-        let wanted = index << child_shift..((index + 1) << child_shift).min(*child_count);
+        let Layout { child_shift, child_count, .. } = self.level.layout();
+        let wanted = index << child_shift..((index + 1) << child_shift).min(child_count);
         self.block.states.push(State { start: 0, first_child: 0 });
-        vectorised!(self.fields[0].instructions, |_vectors| {
-            'blocks: for (home, old) in (0..).zip(blocks).skip(self.level.home_of(wanted.start)) {
-                let end = |parent: &Parent| {
-                    (old.base + old.states[parent.state as usize + 1].first_child) as usize
-                };
-                let first = old.parents.partition_point(|parent| end(parent) <= wanted.start);
-                for number in first..old.parents.len() {
-                    self.add_children(home, number, &wanted);
-                    if end(&old.parents[number]) >= wanted.end {
-                        break 'blocks;
-                    }
-                }
-            }
-        });
+        vectorised!(self.fields[0].instructions, |_vectors| self.add_states(&wanted))?;
         self.finish(control)
+    }
+
+    #[inline(always)]
+    fn add_states(&mut self, wanted: &Range<usize>) -> Result<()> {
+        let (level, mut place) = (self.level, wanted.start);
+        while place < wanted.end {
+            let home = level.home_of(place);
+            let old = level.block(home)?;
+            let end = |parent: &Parent| {
+                (old.base + old.states[parent.state as usize + 1].first_child) as usize
+            };
+            let mut number = old.parents.partition_point(|parent| end(parent) <= place);
+            while number < old.parents.len() && place < wanted.end {
+                self.add_children((home, old), number, wanted)?;
+                (place, number) = (end(&old.parents[number]), number + 1);
+            }
+        }
+        Ok(())
     }
 
     fn finish<'c>(&mut self, control: &'c Control) -> Result<Block<'c>> {
@@ -141,11 +141,15 @@ impl<'a> Maker<'a> {
 
     /// Adds those children of one parent whose places are `wanted`.
     #[inline(always)]
-    fn add_children(&mut self, home: usize, number: usize, wanted: &Range<usize>) {
-        let (old, rules) = (&self.level.blocks[home], self.rules);
-        let parent = old.parents[number];
+    fn add_children(
+        &mut self,
+        (home, old): (usize, &Block),
+        number: usize,
+        wanted: &Range<usize>,
+    ) -> Result<()> {
+        let (parent, rules) = (old.parents[number], self.rules);
         let state = parent.state as usize;
-        let own_place = ((home << self.level.shift) + state) as u32;
+        let own_place = ((home << self.level.layout().shift) + state) as u32;
         let cursors_start =
             number.checked_sub(1).map_or(0, |before| old.parents[before].cursors_end);
         self.cursors.clear();
@@ -175,7 +179,7 @@ impl<'a> Maker<'a> {
             }
             let mut exponents = parent.exponents;
             self.step(key, open, &mut exponents, v as usize);
-            self.add_faces(count + 1);
+            self.add_faces(count + 1)?;
             let is_parent = self.list_children(rule, &children[order + 1..]);
             if is_parent {
                 self.terms[count].place = place as u32 + 1;
@@ -183,6 +187,7 @@ impl<'a> Maker<'a> {
             }
             self.close(exponents, is_parent);
         }
+        Ok(())
     }
 
     /// Adds `v` to a parent with this `key` and these `open` elements, to make the new state.
@@ -225,10 +230,10 @@ impl<'a> Maker<'a> {
 
     /// Queues the first `count` terms, and moves each on to the first child of its old state.
     #[inline(always)]
-    fn add_faces(&mut self, count: usize) {
-        let (blocks, shift, words) = (&self.level.blocks, self.level.shift, self.open.len());
+    fn add_faces(&mut self, count: usize) -> Result<()> {
+        let (level, shift, words) = (self.level, self.level.layout().shift, self.open.len());
         for term in &mut self.terms[..count] {
-            let old = &blocks[(term.place >> shift) as usize];
+            let old = level.block((term.place >> shift) as usize)?;
             let slot = (term.place & ((1 << shift) - 1)) as usize;
             let (end, state) = (old.states[slot + 1].start, old.states[slot]);
             term.place = old.base + state.first_child;
@@ -245,6 +250,7 @@ impl<'a> Maker<'a> {
             let weights = weights.filter(|(condition, _)| condition.holds(&self.key));
             self.cubes.add_face(face, weights.map(|&(_, v)| &self.weights.coefficients[v][..]));
         }
+        Ok(())
     }
 
     /// Lists the exponent of y in all cells. Each open element doubles the list.

@@ -18,8 +18,9 @@ mod cubes;
 pub mod inner;
 mod maker;
 mod rules;
+pub mod stored;
 
-use self::block::Level;
+use self::block::{Earlier, Layout, Level};
 use self::maker::Maker;
 use self::rules::Rules;
 use super::recursion::Recursion;
@@ -44,7 +45,8 @@ pub fn volumes(
     let first = Maker::new(&Level::default(), &rules, &weights, fields).first(&ones, control)?;
     let mut level = Level::new(vec![first], 0).ok_or_else(too_wide)?;
     for _ in 0..rules.outer.len() {
-        let count = level.child_count.div_ceil(1 << level.child_shift);
+        let Layout { child_shift, child_count, .. } = level.layout();
+        let count = child_count.div_ceil(1 << child_shift);
         let mut blocks = Vec::with_capacity(count);
         while blocks.len() < count {
             let wave = blocks.len()..count.min(blocks.len() + WAVE * control.threads());
@@ -57,7 +59,7 @@ pub fn volumes(
             );
             level.free_before(blocks.len());
         }
-        level = Level::new(blocks, level.child_shift).ok_or_else(too_wide)?;
+        level = Level::new(blocks, child_shift).ok_or_else(too_wide)?;
     }
     let cube = &level.blocks[0].values;
     Ok(weights.volumes(cube, fields))

@@ -36,6 +36,11 @@ impl Method {
         Self::Elimination,
     ];
 
+    pub fn named(name: &str) -> crate::Result<Self> {
+        let found = Self::ALL.into_iter().find(|method| method.name() == name);
+        found.ok_or_else(|| Error::Invalid(format!("there is no method '{name}'")))
+    }
+
     pub fn name(self) -> String {
         format!("{self:?}").to_lowercase()
     }
