@@ -33,6 +33,7 @@ pub fn split(
         let mut raw = &rest[..memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len())];
         let is_marked = raw.trim_start_matches(' ').starts_with('#');
         let plain = delimiter.filter(|_| !is_marked && !raw.starts_with('`'));
+        let plain = plain.filter(|_| !raw.starts_with("\"# "));
         let mut lines = 1;
         if let Some((head, tail)) = plain.and_then(|byte| plain_parts(raw, byte)) {
             let cells = head.into_iter().flat_map(|head| head.split(char::from(separator)));
@@ -51,7 +52,10 @@ pub fn split(
                     let message = format!("row {line} opens a quote that it does not close");
                     return Err(Error::Invalid(message));
                 }
-                marked.extend(is_marked.then_some(grid.height()));
+                // A spreadsheet quotes a comment that holds the delimiter, and pads its row.
+                let is_padded =
+                    record[0].starts_with("# ") && record.iter().skip(1).all(str::is_empty);
+                marked.extend((is_marked || is_padded).then_some(grid.height()));
                 let cells = record.iter().filter(|cell| delimiter.is_some() || !cell.is_empty());
                 grid.push(line, cells.map(unquoted))?;
                 grid.drop_if_blank();

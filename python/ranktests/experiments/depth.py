@@ -27,7 +27,8 @@ _ROWS_CHECKED, _VALUES_CHECKED = 4000, 200_000
 # The shift that the rows share matters from this noncentrality on: its squares over all samples,
 # in units of a row's own variance.
 _LEAST_SHIFT = 1.5
-_LEAST_RATIO = 1.1
+# Normalised tables keep differences of a few percent, which matter only in very steady rows.
+_LEAST_RATIO, _SURE_SHIFT = 1.1, 4
 _LARGEST_LOGARITHM = 25
 
 
@@ -63,6 +64,14 @@ def size_factors(
             own * (level if level > 0 else 1) for own, level in zip(factors, between, strict=True)
         ]
     return factors
+
+
+def scaled(values: Floats, factors: Floats) -> Floats:
+    """The values over their samples' factors. A flat row stays flat, or it would trace those."""
+    is_flat = np.fmax.reduce(values, axis=1) == np.fmin.reduce(values, axis=1)
+    result = values / factors
+    result[is_flat] = values[is_flat]
+    return result
 
 
 def _row_means(values: Floats) -> Floats:
@@ -135,7 +144,7 @@ def uneven_depth(values: NDArray[Any], names: Sequence[str]) -> str | None:
     levels[~known] = np.nan
     low, high = int(np.nanargmin(levels)), int(np.nanargmax(levels))
     gap = float(levels[high] - levels[low])
-    if gap < np.log(_LEAST_RATIO):
+    if gap < np.log(_LEAST_RATIO) and shift < _SURE_SHIFT:
         return None
     how = f"{gap:.2g} above" if is_log else f"{np.exp(min(gap, 99)):.3g} times"
     advice = (

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from ..formats.tables.labels.clues import is_absent, times_of
 from ..formats.tables.labels.times import AmbiguousTimes, Times, as_numbers, counts_up
-from ..formats.tables.labels.words import Role, is_unnamed, role_of, time_rank
+from ..formats.tables.labels.words import Role, is_unnamed, role_of, time_rank, tokens
 from ..support.wording import listed, quoted
 from .names import Spread, are_initials, doubtful_field, fields_of, groups_in, stems_of, whole_names
 from .samples import Samples, is_function, levels
@@ -14,6 +15,10 @@ from .timing import Timing
 
 UNNAMED = "group"
 ABSENT = "NA"
+
+_OF_PROCESSING = set(tokens("fastq lane flowcell operator strandedness barcode index"))
+_WEEKDAY = r"(?i)(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?"
+_MOST_DOSES = 12
 
 
 class Factors:
@@ -52,8 +57,11 @@ class Factors:
             found = self._in_names(labels, own_times)
             is_own = role in (Role.GROUP, None) and heading not in self.timing.headings
             self._add(heading if is_own or role is Role.GROUP else "", found)
-        elif heading in self.timing.headings or role in (Role.RECORD, Role.FEATURE, Role.VALUE):
+        elif heading in self.timing.headings:
             return
+        elif role in (Role.RECORD, Role.FEATURE, Role.VALUE):
+            if not _OF_PROCESSING & set(tokens(heading)) and self._are_crossed_words(labels):
+                self._add(heading, labels)
         elif role is Role.SAMPLE or (
             2 * len(set(labels)) > len(labels) and role is not Role.REPLICATE
         ):
@@ -65,6 +73,14 @@ class Factors:
             tidy = [ABSENT if is_absent(label) else label for label in self.samples.labels[heading]]
             self._add(heading, tidy)
 
+    def _are_crossed_words(self, labels: list[str]) -> bool:
+        """Whether a few words each have a series. Those are groups, whatever their heading says."""
+        return (
+            self.spread.is_crossed(labels)
+            and all(re.search(r"[^\W\d_]", label) for label in set(labels))
+            and self._in_names(labels, None) is not None
+        )
+
     def _filled(self, heading: str) -> list[str] | None:
         """The labels, if they vary. Absence is a level only where it is a series of its own."""
         labels = [ABSENT if is_absent(label) else label for label in self.samples.labels[heading]]
@@ -73,13 +89,8 @@ class Factors:
             return None
         if len(set(present)) > 1:
             return labels
-        return (
-            labels
-            if self.spread.is_crossed(labels)
-            and role_of(heading) in (Role.GROUP, None)
-            and not is_unnamed(heading)
-            else None
-        )
+        is_series = self.spread.is_crossed(labels) and role_of(heading) in (Role.GROUP, None)
+        return labels if is_series else None
 
     def _times_in(self, heading: str, labels: list[str]) -> Times | None:
         try:
@@ -105,6 +116,9 @@ class Factors:
         stems = stems_of(labels)
         if stems and min(map(len, stems)) > 1 and self.spread.has_replicates(stems):
             self._add("", stems)
+        elif not stems and self.spread.has_replicates(labels) and self._are_crossed_words(labels):
+            self._add(heading, labels)
+            return
         if not is_function(labels, self.spread.times) and len(set(labels)) < len(labels):
             self._numbering.append(heading)
 
@@ -112,7 +126,11 @@ class Factors:
         spread = self.spread
         numbers = as_numbers([label for label in levels(labels) if label != ABSENT])
         if role is Role.GROUP:
-            return spread.divides(labels)
+            is_measured = len(numbers or ()) > _MOST_DOSES and not spread.is_crossed(labels)
+            return not is_measured and spread.divides(labels)
+        if role is Role.HOUSEKEEPING and numbers and counts_up(numbers):
+            self._numbering += [heading] * spread.is_crossed(labels)
+            return False
         if role is Role.TIME:
             return self._time_makes_groups(heading, labels)
         if role is Role.BATCH:
@@ -132,7 +150,10 @@ class Factors:
             self._numbering += [heading] * (not is_group and spread.is_crossed(labels))
             return is_group
         stems = stems_of(labels)
-        if (numbers and not counts_up(numbers)) or time_rank(heading) or role is not None:
+        is_amount = (numbers and not counts_up(numbers)) or all(
+            re.fullmatch(r"\d[\d.,]* [^\W\d]+", label) for label in set(labels) - {ABSENT}
+        )
+        if is_amount or time_rank(heading) or role is not None:
             return spread.is_crossed(labels)  # A dose is, and a measured weight is not.
         if (
             stems is None
@@ -162,6 +183,9 @@ class Factors:
             times = times_of(heading, labels)
         except AmbiguousTimes:
             times = None
+        is_named = times is None and len(set(stems_of(labels) or labels)) > 1
+        if is_named and time_rank(heading) > 1:  # as "feeding time: night" is
+            return not all(re.fullmatch(_WEEKDAY, label) for label in set(labels))
         is_day = time_rank(heading) < 3 and (
             times is None or times.unit == "d" or time_rank(heading) == 1
         )

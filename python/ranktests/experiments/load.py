@@ -213,7 +213,7 @@ def _mind_depth(groups: list[Group], normalize: str, samples: Samples) -> None:
         tables, normalize, [g.samples or own for g, own in zip(groups, names, strict=True)]
     )
     for group, values, own in zip(groups, tables, factors, strict=True):
-        group.values, group.levels = values / own, own
+        group.values, group.levels = depth.scaled(values, own), own
     low, high = min(map(min, factors)), max(map(max, factors))
     samples.messages.append(
         f"normalised by {normalize}: the samples were divided by {low:.3g} to {high:.3g}"

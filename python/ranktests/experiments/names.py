@@ -31,6 +31,8 @@ _PARTS_OF_A_DAY = set(
 )
 # Letters that stand for a sample, a lane, a read, a mouse, a batch, a day or a plate.
 _TECHNICAL_STEMS = {*"slrmbntdpe", "br", "tr", "bio", "tech", "day", "cycle", "run", "lane", "biol"}
+# With numbers that do not count, these are ages and stages: E14 and E18, P7 and P60.
+_STAGES = ("e", "p", "d", "t")
 _NUMBERING_ROLES = (Role.REPLICATE, Role.SAMPLE, Role.BATCH, Role.RECORD, Role.TIME)
 _FEWEST_TIMES = 3
 
@@ -171,6 +173,8 @@ def _counts_groups(field: list[str], stem: str, spread: Spread, is_last: bool) -
     """Whether labels that differ only in a number or a letter name groups."""
     if role_of(stem) is Role.GROUP:
         return _are_few(field) and spread.divides(field)
+    if stem in _STAGES and _has_gaps(field) and spread.has_replicates(field):
+        return True
     if stem in _TECHNICAL_STEMS or role_of(stem) in _NUMBERING_ROLES:
         return False
     if are_initials([label[len(stem) :].strip(" _.#-") for label in field]):
@@ -180,6 +184,11 @@ def _counts_groups(field: list[str], stem: str, spread: Spread, is_last: bool) -
     numbers = sorted({int(label) for label in field if label.isdecimal() and len(label) < 10})
     counts_up = bool(numbers) and numbers[0] < 2 and numbers[-1] - numbers[0] == len(numbers) - 1
     return not (counts_up or "" in field or (is_last and not stem)) and spread.has_replicates(field)
+
+
+def _has_gaps(field: list[str]) -> bool:
+    numbers = {int(end[0]) for label in set(field) if (end := re.search(r"\d{1,9}$", label))}
+    return bool(numbers) and max(numbers) - min(numbers) >= len(numbers)
 
 
 def _skips_numbers(field: list[str]) -> bool:
@@ -193,10 +202,15 @@ def _skips_numbers(field: list[str]) -> bool:
 
 def doubtful_field(rests: Sequence[Sequence[str]], spread: Spread) -> tuple[list[str], bool] | None:
     """Levels that were taken for replicates and may be groups, and whether that is likely."""
+    leading = fields_of([rest[:1] for rest in rests])
     for field in fields_of(rests):
         stems = set(stems_of(field) or ())
         if len(stems) == 1 and len(set(field)) < 5 and spread.is_crossed(field):
             stem = stems.pop().casefold()
+            # Behind the time, two numbers are sooner an animal and its technical replicate.
+            is_open = stem in ("e", "p", "t") or (not stem and field in leading)
+            if is_open and spread.has_replicates(field):
+                return levels(field), True
             if role_of(stem) in _NUMBERING_ROLES:
                 continue
             if _skips_numbers(field) or (stem and stem not in _TECHNICAL_STEMS):

@@ -16,7 +16,8 @@ _QUALIFIERS = set(
         "est estimated expected effective eff num raw norm normalized normalised scaled log log2 "
         "log10 reads read unique total gene transcript iso pct posterior pme lo hi conf f t b lr z "
         "score rank bh amp amplitude phase lag per period mesor peak time points jtk unstranded "
-        "stranded first second uq change of min max median x avg log2fc 1 2 type estándar"
+        "stranded first second uq change of min max median x avg log2fc 1 2 type estándar "
+        "peptides ibaq pileup enrichment"
     )
 )
 _TEST_WORDS = {"pvalue", "pval", "padj", "fdr", "qvalue", "p", "q", "fc", "logfc", "log2fold"}

@@ -52,6 +52,7 @@ class Sheet:
 
     def describe(self, samples: Samples, is_chosen: bool) -> None:
         """Adds the sheet's labels to the samples. If those are ``chosen``, it may list more."""
+        self._refuse_names_in_header(samples.names or [])
         heading, names, found = self._match(samples)
         if missing := [name or samples.name(k) for k, name in enumerate(names) if found[k] is None]:
             spare = self._spare(heading, found)
@@ -86,6 +87,18 @@ class Sheet:
         samples.messages.append(
             f"matched {counted(len(rows), 'sample')} with the sample sheet by {quoted(heading)}"
         )
+
+    def _refuse_names_in_header(self, names: list[str]) -> None:
+        found = [name for name in names if name in self.columns and not self.lists(name)]
+        if len(found) > len(names) / 2:
+            raise ValueError(
+                "the sample sheet has a column for each sample; turn it, so that each has a row"
+            )
+        if len(found) == 1 and not found[0].isdigit():
+            raise ValueError(
+                f"the sample sheet begins with the sample {quoted(found[0])}; give it a header, "
+                "such as sample,time,genotype"
+            )
 
     def _match(self, samples: Samples) -> tuple[str, list[str], list[str | None]]:
         """The sheet's column of names, the table's names, and their matches in the sheet."""
@@ -167,9 +180,9 @@ class _Key:
 
 
 def _words(name: str) -> tuple[str, ...]:
-    """R puts X before a digit, and a point in place of any other sign."""
+    """R puts X before a digit, and a point in place of any other sign. Excel drops zeros."""
     name = re.sub(r"^X(?=[\d._])", "", name).replace("Aligned.", ".")
-    return tuple(re.findall(r"[^\W_]+", name.casefold()))
+    return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<![\d.])0+(?=\d)", "", name).casefold()))
 
 
 def _file_stem(name: str) -> str:

@@ -11,7 +11,13 @@ import numpy as np
 
 from ..formats.tables.labels import clues
 from ..formats.tables.labels.clues import Clue, clue_of, is_absent, times_of
-from ..formats.tables.labels.times import AmbiguousTimes, Times, are_plainly_times, read_times
+from ..formats.tables.labels.times import (
+    AmbiguousTimes,
+    Times,
+    are_plainly_times,
+    is_even,
+    read_times,
+)
 from ..formats.tables.labels.words import HOURS, Role, is_unnamed, role_of, time_rank
 from ..support.wording import listed, quoted
 from .samples import Samples, is_function, levels
@@ -67,7 +73,7 @@ def find_times(samples: Samples, option: str | None) -> Timing:
     if option is not None:
         return _past_midnight(samples, _named(samples, option))._replace(of_names=of_names)
     found = _clues(samples, of_names)
-    best = max(found, key=lambda heading: found[heading].rank, default=None)
+    best = max(found, key=lambda heading: _merit(found[heading]), default=None)
     _refuse_unread(samples, found[best].rank if best is not None else 0)
     if doubt and (best is None or (doubt.marked and found[best].rank < 2)):
         message = f"the times are ambiguous: {doubt}; {_ADVICE}"
@@ -82,6 +88,11 @@ def find_times(samples: Samples, option: str | None) -> Timing:
             )
         return Timing(None)
     return _past_midnight(samples, _completed(samples, best, found))._replace(of_names=of_names)
+
+
+def _merit(clue: Clue) -> tuple[float, bool]:
+    """Of two clues whose names say as much, the one with even steps is the schedule."""
+    return clue.rank, is_even([time for time in clue.times.values if time == time])
 
 
 def _past_midnight(samples: Samples, timing: Timing) -> Timing:
@@ -214,6 +225,11 @@ def _completed(samples: Samples, best: str, found: dict[str, Clue]) -> Timing:
             and other.unit in (times.unit or other.unit, None)
         ):
             _report_clash(samples, best, times, other)
+        elif heading and best and rank == found[best].rank >= 3 and _are_unrelated(pairs):
+            samples.warnings.append(
+                f"the times under {quoted(best)} were used, and not those under "
+                f"{quoted(heading)}; the option times chooses"
+            )
     first = headings[0]
     if (
         found[first].rank <= clues.EVEN_NUMBERS
@@ -239,6 +255,12 @@ def _unfolds(pairs: list[tuple[float, float]]) -> bool:
         len(set(second)) > len(set(first))
         and len({(b - a) % _DAY for a, b in pairs}) == 1
         and (pairs[0][1] - pairs[0][0]) % _DAY == 0
+    )
+
+
+def _are_unrelated(pairs: list[tuple[float, float]]) -> bool:
+    return not is_function(*zip(*pairs, strict=True)) and not is_function(
+        [b for _, b in pairs], [a for a, _ in pairs]
     )
 
 

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 # The values of ``Kind`` in src/text/cell.rs. Those from WHOLE on are numbers.
 BLANK, MISSING, TEXT, WHOLE, POINT, COMMA, POINT_OR_THOUSANDS, COMMA_OR_THOUSANDS = KINDS = range(8)
 
+_OVERFLOWS = ("OVRFLW", "OVER", "OVERFLOW", "#SAT")
+
 
 def tally(grid: Grid, rows: range, width: int, job: Job) -> Tally:
     """The kinds of cell in each column of these rows."""
@@ -73,6 +75,8 @@ def numbers(
         if kinds_of(cell)[0] >= WHOLE:
             problem = f"is not a number with the decimal mark {decimal!r}"
             problem += "" if grouped else "; the option decimal sets it, and allows thousands"
+        elif cell[0].upper() in _OVERFLOWS:
+            problem += "; write Inf for a reading beyond the instrument's range, or NA to omit it"
         raise ValueError(f"{place(row, column)}: {quoted(cell[0])} {problem}")
     return _with_exact_integers(values.reshape(-1, len(columns)), grid, rows.start, columns)
 

@@ -102,6 +102,9 @@ def find_list_layout(grid: Grid) -> Layout:
     # A header has no numbers, unlike the notes of a date or a run above it.
     is_wordy = is_full & (head.kinds < WHOLE).all(axis=1)
     row = int(np.argmax(is_wordy if is_wordy[:-1].any() else is_full))
+    for k, cell in enumerate(grid.column(0, 0, len(filled) - 1)):
+        if cell in ("[Data]", "[BCLConvert_Data]"):  # Illumina's settings end here.
+            row = k + 1
     names = head.row(row)
     names[0] = names[0].lstrip("# ")
     if head.widths[row] + 1 == np.median(head.filled[row:][-3:]):

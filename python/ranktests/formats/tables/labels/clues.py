@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from .times import (
@@ -21,6 +22,7 @@ from .words import Role, clock_of, is_short_time_name, is_unnamed, role_of, time
 
 #: The ranks of labels whose name does not speak of time, on the scale of ``time_rank``.
 CLOCK_LABELS, MARKED_LABELS, EVEN_NUMBERS, VARYING_NUMBER = 3.5, 2.4, 1.2, 0.9
+MOST_SETTINGS = 6
 
 _ABSENT = {"", "na", "nan", "n/a", "<na>", "nat", "null", "#n/a", "--"}
 
@@ -80,7 +82,9 @@ def clue_of(name: str, labels: Sequence[str]) -> Clue | None:
     elif not is_bare:
         rank = EVEN_NUMBERS if times.marked else VARYING_NUMBER
         if not times.marked and role is None and not is_unnamed(name):
-            return None
+            if len(distinct) < 4 or not is_even(distinct) or counts_up(distinct, None):
+                return None
+            rank = VARYING_NUMBER / 2
     elif role is None and len(distinct) > 2 and _is_planned(present) and not counts_up(distinct):
         if not is_unnamed(name) and distinct[0] and counts_up(distinct, None):
             return None
@@ -100,6 +104,16 @@ def _is_planned(numbers: list[float]) -> bool:
     is_repeated = len(numbers) % len(distinct) == 0 and len(numbers) > len(distinct)
     in_order = is_schedule(list(map(str, numbers)))
     return (is_round and is_repeated and distinct[0] == 0) or (in_order and distinct[0] == 0)
+
+
+def is_setting(numbers: Sequence[float]) -> bool:
+    """Whether a few whole numbers are well apart, as chosen temperatures are."""
+    distinct = sorted(set(numbers))
+    return (
+        1 < len(distinct) <= MOST_SETTINGS
+        and all(number.is_integer() for number in distinct)
+        and all(b - a > 1 for a, b in pairwise(distinct))
+    )
 
 
 def is_coded(numbers: Sequence[float]) -> bool:

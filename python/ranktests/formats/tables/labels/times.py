@@ -40,8 +40,9 @@ _MARK = re.compile(
 _ACCESSION = r"(?<![A-Za-z])[A-Za-z]{2,}\d{5,}"
 _REPLICATE = (
     r"(?i)(?<![a-z])(?:(?:bio|tech)?rep(?:licate)?|mouse|animal)[ _.#-]*(?:\d+|[a-z](?![a-z]))"
-    r"|(?<![a-z])(?<!^)r\d+|_duplicated_\d+$|\.\.\.\d+$"
+    r"|(?<![a-z])(?<!^)r\d+|^r\d(?=[_.-]\d)|_duplicated_\d+$|\.\.\.\d+$"
 )
+_NIGHT = r"(?i)(?<![a-z])(?:night|nacht|nuit|noche|notte)(?![a-z])"
 _SAMPLE_STEM = r"(?:.*[^a-z])?(?:s|v|r|col|column|lane|unnamed|gsm|[sed]rr)[^a-z]*"
 _SAMPLE_ROLES = (Role.SAMPLE, Role.REPLICATE)
 
@@ -101,6 +102,10 @@ def read_times(names: Sequence[str]) -> Times | None:
         except ValueError as error:
             raise AmbiguousTimes(str(error)) from None
     names = with_hours(names)
+    # A second point, as in 0.5.1, shows that equal headers were told apart.
+    if any(re.search(r"\d\.\d+\.\d+$", name) for name in names):
+        restored = before_renaming(names)
+        names = names if any(re.search(r"\d\.\d+\.\d+$", name) for name in restored) else restored
     if marks := _marks(names):
         return _marked_times(names, marks)
     if stems := _stems(names):
@@ -194,8 +199,8 @@ def before_renaming(names: Sequence[str]) -> list[str]:
     seen: Counter[str] = Counter()
     restored = []
     for name in names:
-        base, _, suffix = name.rpartition(".")
-        restored.append(base if seen[base] and suffix == str(seen[base]) else name)
+        base, point, suffix = name.rpartition(".")
+        restored.append(base if point and seen[base] and suffix == str(seen[base]) else name)
         seen[restored[-1]] += 1
     return restored
 
@@ -215,10 +220,13 @@ def _marks_of(name: str) -> list[_Mark]:
         start = match.start()
         if len(word) == 1 and unit and not gap and not dash and match.start("number") > start + 1:
             word, start = "", match.start("number")  # In D_4h and T_4h the letter is a group.
+        end = match.end()
+        if word.lower() in ("zt", "ct") and gap and len(unit) > 1 and unit_named(unit) != "h":
+            unit, end = "", match.end("number")  # In ZT4_day the word is no unit.
         if word or unit or name == "0":
             is_letter = len(unit) == 1 and unit.isascii() and (gap == "_" or unit.isupper())
             is_faint = word.lower() in ("d", "h") or (is_letter and not word)
-            span = start, match.end("number"), match.end()
+            span = start, match.end("number"), end
             marks.append(
                 _Mark(word.lower(), bool(dash), minus + number, unit.lower(), is_faint, span)
             )
@@ -234,6 +242,8 @@ def _marks(names: Sequence[str]) -> list[list[_Mark]] | None:
         kind for found in marks for kind in {(m.word, m.unit, m.is_faint) for m in found}
     )
 
+    has_nights = any(re.search(_NIGHT, name) for name in names)
+
     def is_bystander(mark: _Mark, found: list[_Mark]) -> bool:
         """Whether a number beside the time names a replicate, an age or a treatment."""
         is_usual = kinds[mark.word, mark.unit, mark.is_faint] == len(names)
@@ -242,6 +252,8 @@ def _marks(names: Sequence[str]) -> list[list[_Mark]] | None:
             return True
         if mark.is_clock or not any(other.is_clock for other in found):
             return mark.is_faint and not is_usual and not all(other.is_faint for other in found)
+        if unit == "d" and has_nights and not is_usual:
+            return True  # In ZT4_day_1 beside ZT16_night_1, the number is a replicate's.
         is_spelled = len(mark.unit or mark.word) > 1
         return not (unit in ("d", "min") and (is_spelled or (is_usual and mark.unit == "d")))
 

@@ -77,7 +77,8 @@ _DURATION = _words("duration dauer durée duración durata month months monat mo
 _DATE = _words("date datum fecha дата 日期 日付")
 _AGE = _words("age alter âge edad età idade leeftijd возраст")
 _OTHER_TIMES = _words(
-    "retention peak half doubling integration settle lag migration elution acrophase max survival"
+    "retention peak half doubling integration settle lag migration elution acrophase max survival "
+    "freezer storage mortem postmortem ischemic ischemia fixation processing shutter"
 )
 _FILLERS = _words("id ids no nr n num number nummer numero name names nom nombre of de du del in")
 
@@ -87,7 +88,7 @@ _VOCABULARY = {
         "fastq file files filename path bam url md5 barcode index accession gsm srr srx sra "
         "biosample description comment comments note notes remark remarks bemerkung rin lane "
         "flowcell strandedness sizefactor factors size depth reads operator protocol spot bases "
-        "bytes"
+        "bytes bodyweight weight gewicht poids peso bmi"
     ),
     Role.GROUP: _words(
         "group groups genotype geno condition cond treatment treat trt treated sex gender tissue "
@@ -95,6 +96,7 @@ _VOCABULARY = {
         "diagnosis status phenotype species organism cultivar ecotype medium media mutant mutation "
         "genotypes conditions treatments knockout transgene allele construct background "
         "knockdown sirna shrna infection photoperiod regimen region type celltype cellline class "
+        "model "
         "gruppe genotyp bedingung behandlung geschlecht gewebe stamm linie diät futter dosis "
         "groupe traitement sexe tissu souche lignée régime grupo genotipo condición tratamiento "
         "sexo tejido cepa dieta gruppo condizione trattamento sesso tessuto ceppo condição "
@@ -120,12 +122,13 @@ _VOCABULARY = {
     Role.HOUSEKEEPING: _words(
         "cycle cycles zyklus ciclo cyclus цикл temp temperature temperatur temperatura temperatuur "
         "температура 温度 humidity feuchte humidité humedad co2 o2 read reading frame scan step "
-        "repeat measurement messung"
+        "repeat measurement messung lux cykl cykel sykli lämpötila teplota 循环 サイクル"
     ),
     Role.FEATURE: _words(
         "gene genes geneid genename symbol probe probeset transcript protein peptide feature "
         "metabolite lipid compound analyte target detector assay orf locus otu asv taxon marker "
-        "reporter ensembl entrez series gen gène protéine proteína metabolit ген 基因 遺伝子 유전자"
+        "reporter ensembl entrez series sonde "
+        "gen gène protéine proteína metabolit ген 基因 遺伝子 유전자"
     ),
     Role.STATISTIC: _words(
         "sd se sem std stdev stderr error var variance cv ci lower upper pvalue pval padj qvalue "

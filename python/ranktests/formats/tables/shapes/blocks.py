@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect
 from itertools import pairwise
 
@@ -17,6 +18,8 @@ from ..source import Source
 
 _FIRST_COLUMNS = 4
 _MOST_BLOCKS = 1000
+# The rows of time, temperature and the like, above the first well.
+_MOST_LOGGED = 8
 
 
 def choose_block(source: Source, block: int | None) -> None:
@@ -126,12 +129,17 @@ def cut_around_samples(source: Source, time: int) -> None:
 def cut_below_series(source: Source) -> None:
     """Leaves out the notes below an instrument's rows of wells."""
     end = len(source.rows)
-    if not end or role_of(source.names[0]) not in (Role.TIME, Role.HOUSEKEEPING):
+    head = source.names if source.has_header or not end else source.row(0)
+    roles = list(map(role_of, head[:2]))
+    if not end or not {Role.TIME, Role.HOUSEKEEPING} & set(roles):
         return
-    usual = shape(source.row(end // 2)[0])
-    while end > 2 and _readings(source, end - 1) < 2 and shape(source.row(end - 1)[0]) != usual:
+    well = min(end // 2, _MOST_LOGGED)
+    usual = shape(source.row(well)[0])
+    are_wells = end > 24 and re.fullmatch("[a-p]0", usual)
+    few = 0.75 * _readings(source, well) if are_wells else 2
+    while end > 2 and _readings(source, end - 1) < few and shape(source.row(end - 1)[0]) != usual:
         end -= 1
-    if role_of(source.names[0]) is Role.HOUSEKEEPING or "0" in usual:
+    if Role.HOUSEKEEPING in roles or "0" in usual:
         _cut(source, end)
 
 

@@ -20,7 +20,7 @@ from ..labels.headers import (
     shape,
     spreads_among,
 )
-from ..labels.times import before_renaming, holds_time, is_schedule
+from ..labels.times import as_numbers, before_renaming, holds_time, is_schedule
 from ..labels.words import is_unnamed
 from ..source import Selection, Source
 
@@ -131,7 +131,7 @@ class Columns:
         if first not in taken and self._labels_rows(first, rest, axis):
             # pandas and R write row numbers in front of the identifiers.
             unnamed = re.fullmatch("|Unnamed: 0", self.names[first])
-            return named[0] if named and unnamed and self._numbers_rows(first) else first
+            return named[0] if named and unnamed and self._numbered_rows(first) else first
         shapes = {shape(self.names[j]) for j in self.used if self.names[j] and not self.is_text(j)}
         texts = [j for j in rest if self.is_text(j) and shape(self.names[j]) not in shapes]
         return next((j for j in named + texts if j not in taken), None)
@@ -162,6 +162,13 @@ class Columns:
     def _numbers_rows(self, j: int) -> bool:
         cells = list(map(str, self.cells(j)))
         return any(cells == list(map(str, range(start, start + len(cells)))) for start in (0, 1))
+
+    def _numbered_rows(self, j: int) -> bool:
+        """Whether the column counted the rows before they were sorted, or some were dropped."""
+        if self.texts[j] or not self.is_whole[j]:
+            return False
+        numbers = as_numbers(list(map(str, self.cells(j)))) or []
+        return 0 < len(set(numbers)) == len(numbers) and max(numbers) <= 2 * len(numbers)
 
     def values(self, candidates: list[int], axis: int) -> list[int]:
         """The columns of numbers, with those that should be but hold malformed cells."""

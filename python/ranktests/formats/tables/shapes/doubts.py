@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ....support.wording import listed, quoted
+from ..labels.headers import names_times
 from ..labels.times import as_numbers, counts_up, holds_time, is_even
-from ..labels.words import Role, role_of
+from ..labels.words import TIME_WORDS, Role, role_of
 from ..source import Source
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 _ROWS_COMPARED = 2000
 _NAMES_COMPARED = 400
+_SIGNAL = r"(?i)(?:signal|channel|ch|roi|cell|neuron|trace|mean|well|gene|series)[ _.]?\d+"
+_TIME_LABELS = {*TIME_WORDS.split(), "zt", "hour", "hours"}
 # HTSeq and STAR count the reads that belong to no gene in rows of these names.
 _TALLY = (
     r"__(?:no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
@@ -68,13 +71,40 @@ def doubt_rows(source: Source, ids: list[Any], columns: list[int], values: NDArr
         )
 
 
+def doubt_columns(source: Source, ids: list[Any] | None, columns: list[int]) -> None:
+    """Warns if the columns are numbered signals, and the rows have no names."""
+    names = [source.names[j] for j in columns]
+    if len(source.rows) > len(names) and all(re.fullmatch(_SIGNAL, name) for name in names):
+        numbers = as_numbers(list(map(str, (ids or [0])[:_ROWS_COMPARED])))
+        if numbers and counts_up(numbers, None):
+            source.warnings.append(
+                f"each row was read as a series, although {listed(names)} look like series; if "
+                "time runs down the columns, give the option axis 0"
+            )
+
+
+def doubt_times_among(source: Source, ids: list[Any], values: NDArray[Any]) -> None:
+    """Stops at a row of times that has series above it, as after sorting by name."""
+    for i, label in enumerate(ids[:_ROWS_COMPARED]):
+        if isinstance(label, str) and label.partition(" ")[0].lower() in _TIME_LABELS:
+            times = values[i].astype(float).tolist()
+            if names_times(label) and len(set(times)) > 2 and is_even(times):
+                raise ValueError(
+                    f"the row {quoted(label)} looks like the samples' times, but stands among the "
+                    "series; move it below the header, or give the option layout 'wide'"
+                )
+
+
 def doubt_comments(ids: NDArray[Any] | None) -> tuple[str, ...]:
     """A warning, if a few identifiers begin as comments do."""
     some = [] if ids is None else list(map(str, ids[:_ROWS_COMPARED]))
-    marked = [label for label in some if label[:1] == "#" and re.match(r"#[^\W\d][^/!?]*$", label)]
+    marked = [
+        label for label in some if label[:1] == "#" and re.match(r"#(?: |[^\W\d])[^/!?]*$", label)
+    ]
     if not marked or 2 * len(marked) >= len(some):
         return ()
-    return (f"the rows {listed(marked)} were read as series; a comment needs a space after its #",)
+    advice = "a comment needs a space and a word after its #"
+    return (f"the rows {listed(marked)} were read as series; {advice}",)
 
 
 def _is_shared(ids: list[str], column: NDArray[Any]) -> bool:

@@ -66,6 +66,11 @@ class Fields:
         return self.height > _MOST_UNNAMED_TIMES or self.size(j) == self.height
 
     @cached_property
+    def last_numbers(self) -> int | None:
+        """The last column that has numbers."""
+        return next((j for j in reversed(self.used) if self.source.numbers_in(j)), None)
+
+    @cached_property
     def has_timed_headers(self) -> bool:
         """Whether the headers are beyond doubt the times of the columns."""
         numeric = [self.names[j] for j in self.used[:_NAMES_COMPARED] if self.source.numbers_in(j)]

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....support.wording import counted
 from ..cells import TEXT, WHOLE, kinds_of
-from ..labels.headers import blank_unnamed, names_times, spread
+from ..labels.headers import blank_unnamed, names_identifiers, names_times, spread
 from ..labels.times import (
     are_plainly_times,
     as_numbers,
@@ -18,6 +18,7 @@ from ..labels.times import (
     counts_up,
     is_even,
     is_schedule,
+    is_steady,
 )
 from ..labels.words import Role, role_of
 from ..source import Source
@@ -53,13 +54,20 @@ def settle_head(source: Source) -> None:
         is_even_from_0 = is_even(times) and times[0] == 0 and len(set(times)) > 3
         if not named and not (is_even_from_0 and not counts_up(times, 0)):
             continue
-        if any(_times_across([row[k] for k in columns[:_NAMES_COMPARED]]) for row in stack):
+        # Beside a sure column of times, a row of numbers without a label holds doses or the like.
+        rivals = [row for row in stack if row[j] or not (named and is_even_from_0)]
+        if any(_times_across([row[k] for k in columns[:_NAMES_COMPARED]]) for row in rivals):
+            return
+        is_numbered = any(as_numbers([stack[k][c] for c in columns]) for k in named)
+        if is_numbered and times and _are_identifiers(times, [row[j] for row in stack]):
             return
         own = len(above) - (not header)
         own = next((k for k in named if k >= own), own)
         if own < 0 or not all(_describes(row, j, columns) for row in stack[own + 1 :]):
             continue
         names = list(stack[own])
+        # A setting above the header, such as the time of a read, has no more than its value.
+        named = [k for k in named if k >= own or not any(map(_may_be_time, stack[k][j + 1 :][:1]))]
         names[j] = " ".join(stack[k][j] for k in named) or names[j]
         for k, name in _series_names(stack, own, columns).items():
             names[k] = name
@@ -74,6 +82,13 @@ def _may_be_time(cell: str) -> bool:
     return bool(as_numbers([cell]) or re.search(r"\d:\d\d", cell))
 
 
+def _are_identifiers(numbers: list[float], corners: list[str]) -> bool:
+    """Whether the numbers below a row of times name genes, as Entrez's do."""
+    if any(corner and names_identifiers(corner) for corner in corners) and counts_up(numbers, None):
+        return True
+    return not (numbers[0] == 0 or is_steady(numbers) or (is_even(numbers) and len(numbers) > 2))
+
+
 def _times_across(cells: list[str]) -> bool:
     numbers = as_numbers(cells)
     if numbers:
@@ -85,7 +100,8 @@ def _describes(row: list[str], time: int, columns: list[int]) -> bool:
     """Whether a row holds words, or numbers the replicates."""
     kinds = kinds_of([row[k] for k in columns[:_NAMES_COMPARED]])
     is_numbering = (kinds <= WHOLE).all() and role_of(row[time]) in (Role.REPLICATE, Role.GROUP)
-    is_repeating = (kinds == WHOLE).all() and not row[time] and "1" in row
+    cells = [row[k] for k in columns]
+    is_repeating = (kinds >= WHOLE).all() and not row[time] and 2 * len(set(cells)) <= len(cells)
     return bool(is_numbering or is_repeating or (kinds == TEXT).sum() > (kinds >= WHOLE).sum())
 
 
@@ -99,7 +115,7 @@ def _series_names(stack: list[list[str]], own: int, columns: list[int]) -> dict[
     for row in stack:
         cells = before_renaming([row[k] for k in columns])
         cells = spread(cells, is_sure=True) or cells
-        if parts and all(map(str.isdigit, cells)) and 2 * len(set(cells)) <= len(cells):
+        if parts and 2 * len(set(cells)) <= len(cells) and counts_up(as_numbers(cells) or [0]):
             cells = [f"rep{cell}" for cell in cells]
         if row is stack[own] or (len(set(cells)) > 1 and cells.count("") < len(cells) / 4):
             parts.append(cells)

@@ -31,6 +31,7 @@ _MOST_CELLS = 2**28
 _SLACK = 1.5
 _ALWAYS_KEYS = (Role.GROUP, Role.BATCH)
 _WELL = r"(?i)(?:well|puits|pozo)(?:[ _.]?(?:id|name|position))?"
+_SPECIES = r"(?i)species|espèce|especie|specie"
 _NEVER_KEYS = (Role.VALUE, Role.STATISTIC)
 
 
@@ -84,7 +85,8 @@ def _series_column(fields: Fields) -> int | None:
     source, roles = fields.source, fields.roles
     if not source.has_header or fields.height < 2:
         return None
-    is_asked = fields.selection.layout == "long" or any(map(fields.is_named_factor, fields.used))
+    is_asked_long = fields.selection.layout == "long"
+    is_asked = is_asked_long or any(map(fields.is_named_factor, fields.used))
     if len(fields.used) > _MOST_COLUMNS and not is_asked:
         return None
     numeric = [j for j in fields.used if not source.is_text(j) and source.numbers_in(j)]
@@ -95,6 +97,8 @@ def _series_column(fields: Fields) -> int | None:
         j for j in numeric if roles[j] is None and j != fields.time and not fields.numbers_rows(j)
     ]
     unknown = [j for j in unknown if not names_annotation(fields.names[j])]
+    if not values and not unknown:  # What is logged elsewhere may be the thing measured.
+        unknown = [j for j in numeric[-1:] if roles[j] in (Role.HOUSEKEEPING, Role.RECORD)]
     is_narrow = (bool(values) and len(values) + len(unknown) < 4) or len(unknown) < 2
     if fields.time is None and not is_asked and (not is_narrow or fields.has_timed_headers):
         return None
@@ -116,6 +120,10 @@ def _series_column(fields: Fields) -> int | None:
         return fields.id if repeats(fields.id) else None
     if named := [j for j in fields.used if roles[j] is Role.FEATURE]:
         named = [j for j in named if repeats(j)]
+        # Where each row is a sample of its own, a compound or a reporter is its treatment.
+        sample = fields.sample
+        if not values and len(unknown) > 1 and sample is not None and not is_asked_long:
+            named = named if fields.size(sample) < fields.height else []
         # Symbols may be shared, so the column with most names is the one that tells all apart.
         return max(named, key=fields.size, default=None)
     wells = [j for j in fields.used if re.fullmatch(_WELL, fields.names[j]) and repeats(j)]
@@ -134,6 +142,9 @@ def _series_column(fields: Fields) -> int | None:
         and not (fields.is_named_factor(j) or (j == fields.sample))
         and repeats(j)
     ]
+    if not candidates and fields.time is not None:
+        kinds = (j for j in fields.used if re.fullmatch(_SPECIES, fields.names[j]))
+        candidates = [j for j in kinds if fields.size(j) > 2 and not fields.is_named_factor(j)]
     fractions = [j for j in unknown if not source.is_whole(j)]
     is_single = bool(values) or len(fractions or unknown) == 1
     if not is_single and not is_asked:
@@ -159,7 +170,7 @@ def _series_column(fields: Fields) -> int | None:
 def _is_balanced(fields: Fields, j: int) -> bool:
     """Whether each number of a column has most of the times, as a cell's does and no count's."""
     codes, times = _codes(fields, j), _codes(fields, fields.time or 0)
-    is_last = j == max(k for k in fields.used if fields.source.numbers_in(k))
+    is_last = j == fields.last_numbers
     is_crossed = codes.crossed(times).size >= 0.8 * codes.size * times.size
     return codes.size > 1 and times.size > 2 and is_crossed and not is_last
 
@@ -259,22 +270,27 @@ class _LongTable:
 
     def _may_be_key(self, j: int) -> bool:
         fields, role = self.fields, self.fields.roles[j]
-        if j in (fields.chosen or ()) or role in _NEVER_KEYS or fields.numbers_rows(j):
+        if j in (fields.chosen or ()) or fields.numbers_rows(j):
             return False
         if self.source.is_text(j):
-            return True
+            return role not in _NEVER_KEYS or not self.source.numbers_in(j)
+        if role in _NEVER_KEYS:
+            return False
         if fields.time is None and re.search(r"\d", fields.names[j]) and role is None:
             return False
         if role is Role.TIME:
             return 2 * fields.size(j) <= fields.height and fields.size(j) <= 50
+        # With few series, values can fall into line by chance; they are also the last column.
+        may_be_measured = role in (None, Role.HOUSEKEEPING, Role.RECORD)
+        if may_be_measured and j == fields.last_numbers and not self._has_named_values():
+            return False
         if role is None:
-            # With few series, values can fall into line by chance; they are also the last column.
-            is_last = j == max(k for k in fields.used if self.source.numbers_in(k))
-            has_values = Role.VALUE in fields.roles.values()
-            if (is_last and not has_values) or not fields.is_discrete(j):
-                return False
-            return 2 * fields.size(j) <= fields.height
+            return fields.is_discrete(j) and 2 * fields.size(j) <= fields.height
         return fields.is_discrete(j) or 2 * fields.size(j) <= fields.height
+
+    def _has_named_values(self) -> bool:
+        roles = self.fields.roles
+        return any(roles[j] is Role.VALUE and self.source.numbers_in(j) for j in roles)
 
     def _value_columns(self, others: list[int]) -> list[int]:
         fields, source = self.fields, self.source

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....support.wording import listed, quoted
-from ..labels.clues import is_absent, is_coded
+from ..labels.clues import MOST_SETTINGS, is_absent, is_coded, is_setting
 from ..labels.headers import names_annotation, names_identifiers, names_series, shape
 from ..labels.times import are_plainly_times, as_numbers, counts_up, is_schedule
 from ..labels.words import Role, is_unnamed, time_rank
@@ -20,7 +20,6 @@ from .fields import Fields
 from .heads import fold_replicates
 
 _DESCRIBING = (Role.TIME, Role.GROUP, Role.REPLICATE, Role.BATCH, Role.SAMPLE, Role.RECORD)
-_MOST_SETTINGS = 6
 
 
 def has_samples_in_rows(fields: Fields) -> bool:
@@ -86,8 +85,11 @@ def read_samples(fields: Fields) -> Table:
     except ValueError:
         if fields.chosen is not None or time is None:
             raise
-        # What is housekeeping elsewhere may be the thing measured.
-        measured = [j for j in housekeeping if not fields.numbers_rows(j)]
+        # What is housekeeping or a record elsewhere may be the thing measured.
+        records = [
+            j for j in describing if fields.roles[j] is Role.RECORD and not source.is_text(j)
+        ]
+        measured = [j for j in housekeeping if not fields.numbers_rows(j)] or records
         if not measured:
             raise ValueError(
                 f"each row is a sample, as the column {quoted(source.title(time))} holds times, "
@@ -117,7 +119,11 @@ def read_samples(fields: Fields) -> Table:
             f"left out as housekeeping: {listed([source.title(j) for j in housekeeping])}"
         )
     described = [j for j in describing if j not in roles.values]
-    described += [j for j in housekeeping if j not in roles.values and _is_setting(fields, j)]
+    if others := [source.title(j) for j in described if j != time and source.numbers_in(j)]:
+        source.messages.append(f"columns of numbers that describe the samples: {listed(others)}")
+    described += [
+        j for j in housekeeping if j not in roles.values and is_setting(_numbers(fields, j))
+    ]
     if label in source.continued:
         names: list[Any] | None = source.levels(label or 0).of_rows()
     else:
@@ -198,12 +204,12 @@ def _describing_columns(fields: Fields) -> tuple[list[int], list[int]]:
             elif (
                 (
                     place[j] < place[time] < place[unknown[-1]]
-                    and (are_fractions or _is_setting(fields, j))
+                    and (are_fractions or is_setting(_numbers(fields, j)))
                 )
                 or _is_code(fields, j)
                 or (
                     are_fractions
-                    and fields.size(j) <= min(_MOST_SETTINGS, fields.height / 3)
+                    and fields.size(j) <= min(MOST_SETTINGS, fields.height / 3)
                     and counts_up(_numbers(fields, j))
                 )
             ):
@@ -233,7 +239,9 @@ def _is_whole(fields: Fields, j: int) -> bool:
 
 def _is_logged(fields: Fields, j: int) -> bool:
     """Whether the numbers bear out a name such as "cycle", which a gene may have too."""
-    is_counter = not re.search(r"(?i)temp|[°º℃2]|hum|feucht|темп|温|[(\[]C", fields.names[j])
+    is_counter = not re.search(
+        r"(?i)temp|[°º℃2]|hum|feucht|lux|lämp|tepl|темп|温|[(\[]C", fields.names[j]
+    )
     return not is_counter or counts_up(_numbers(fields, j), None)
 
 
@@ -245,14 +253,4 @@ def _is_description(fields: Fields, j: int) -> bool:
         return len(fields.names[j]) > 3 or fields.names[j] == "RIN"
     return 2 * fields.size(j) <= fields.height or (
         _is_whole(fields, j) and fields.roles[j] is not Role.GROUP and len(fields.names[j]) > 3
-    )
-
-
-def _is_setting(fields: Fields, j: int) -> bool:
-    """Whether a column takes a few values that are well apart, as a chosen temperature does."""
-    numbers = sorted(_numbers(fields, j))
-    return (
-        1 < len(numbers) <= _MOST_SETTINGS
-        and _is_whole(fields, j)
-        and bool(min(np.diff(numbers)) > 1)
     )

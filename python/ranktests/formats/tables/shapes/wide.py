@@ -9,7 +9,7 @@ import numpy as np
 
 from ....support.wording import listed, quoted
 from ..cells import BLANK, MISSING, TEXT, WHOLE, kinds_of
-from ..labels.clues import clue_of, is_coded
+from ..labels.clues import clue_of, is_coded, is_setting
 from ..labels.headers import (
     blank_unnamed,
     names_annotation,
@@ -28,12 +28,12 @@ from ..labels.times import (
     is_even,
     is_schedule,
 )
-from ..labels.words import Role, is_short_time_name, is_unnamed, role_of, time_rank
+from ..labels.words import Role, is_short_time_name, is_unnamed, role_of, time_rank, tokens
 from ..source import Selection, Source
 from ..table import Table
 from .blocks import cut_below_series, tables_abreast
 from .columns import choose_columns
-from .doubts import doubt_rows, without_sums
+from .doubts import doubt_columns, doubt_rows, doubt_times_among, without_sums
 
 _MOST_DESCRIPTIONS = 40
 _NAMES_COMPARED = 400
@@ -55,6 +55,10 @@ def read_wide(source: Source, selection: Selection) -> Table:
         ids, values = without_sums(source, ids, values)
     if ids and selection.layout == "auto" and not (annotations or selection.is_sample):
         doubt_rows(source, ids, roles.values, values)
+    if selection.layout == "auto" and not (annotations or selection.is_sample):
+        doubt_columns(source, ids, roles.values)
+    if ids and selection.layout == "auto" and not source.is_all_data:
+        doubt_times_among(source, ids, values)
     return Table(
         values,
         ids=ids,
@@ -103,7 +107,9 @@ class _Descriptions:
     def _take_rows(self) -> None:
         source = self.source
         start, stop = 0, len(source.rows)
-        while start < min(stop - 1, _MOST_DESCRIPTIONS) and self._describes(start):
+        while start < min(stop - 1, _MOST_DESCRIPTIONS) and (
+            self._describes(start) or self._is_record(start)
+        ):
             self.below[source.row_name(start)] = source.row(start)
             start += 1
         while stop - 1 > start and self._describes_at_end(stop - 1):
@@ -115,6 +121,16 @@ class _Descriptions:
     def _is_asked_for(self, label: str) -> bool:
         names = (*self.selection.factors, *(self.selection.time_column or "").split("+"))
         return bool(label) and label.casefold() in (name.strip().casefold() for name in names)
+
+    def _is_record(self, i: int) -> bool:
+        """Whether a row such as RIN or barcode stands next to others that describe the samples."""
+        source = self.source
+        label = self._label(source.row(i))
+        if role_of(label) is not Role.RECORD or len(tokens(label)) > 2 or re.search(r"\d", label):
+            return False
+        later = range(i + 1, len(source.rows) - 1)[:3]
+        is_inside = any(role_of(self._label(source.row(k))) and self._describes(k) for k in later)
+        return bool(self.body) and (is_inside or bool(self.below))
 
     def _describes_at_end(self, i: int) -> bool:
         label = self._label(self.source.row(i))
@@ -169,15 +185,20 @@ class _Descriptions:
         if role is Role.HOUSEKEEPING:
             labels = map(self._label, [self.source.names, *self.below.values()])
             is_instrument = any(role_of(name) in (Role.TIME, Role.HOUSEKEEPING) for name in labels)
-            return is_instrument or (counts_up(values) and len(set(values)) == len(values) > 3)
+            is_counter = counts_up(values) and len(set(values)) == len(values) > 3
+            return is_instrument or is_counter or (is_few and is_setting(values))
         if role in _DESCRIBING or (time_rank(label) and not re.search(r"\d", label)):
             if len(label) < 4:
                 return is_few and counts_up(values) and len(set(values)) > 1
             return is_few or (is_whole and role is not Role.GROUP)
-        if names_series(label) and names_identifiers(label) and has_labels:
-            return not _names_header(self._label(self.source.names)) and (
-                is_whole or is_even(values)
-            )
+        if label and names_identifiers(label) and has_labels:
+            corner = self._label(self.source.names)
+            names = before_renaming(self._cells(self.source.names))
+            is_grouped = self.source.has_header and 2 * len(set(names)) <= len(names)
+            if not _names_header(corner) and not any(holds_time(names)) and is_grouped:
+                return True
+            if names_series(label):
+                return not _names_header(corner) and (is_whole or is_even(values))
         if not label:
             return has_labels and self.source.has_header and is_schedule(cells)
         if label == "EWEIGHT":  # The weights of Cluster and Treeview.
@@ -297,7 +318,7 @@ class _Descriptions:
             )
             if is_timed or (role_of(corner) is not Role.TIME and found):
                 found[corner] = names
-        if housekeeping := [name for name in read if role_of(name) is Role.HOUSEKEEPING]:
+        if housekeeping := [name for name in read if _is_logged(name, found[name])]:
             source.messages.append(f"left out as housekeeping: {listed(housekeeping)}")
             found = {name: row for name, row in found.items() if name not in housekeeping}
         if read := [name for name in read if name in found]:
@@ -325,6 +346,8 @@ class _Descriptions:
         is_named = role_of(label) in _DESCRIBING or self._is_asked_for(label)
         filled = [cell for cell in cells if cell]
         if len(set(filled)) < 2:
+            if len(filled) > 2 and len(filled) < len(cells) and (kinds_of(filled) == TEXT).all():
+                return cells  # Only the treated samples may be marked.
             return cells if is_named and len(filled) > max(1, len(cells) / 4) else None
         if merged := spread(cells, is_named):
             return merged
@@ -338,6 +361,13 @@ class _Descriptions:
                 "has, and was skipped; write the name above every column"
             )
         return None
+
+
+def _is_logged(name: str, cells: list[str]) -> bool:
+    """Whether a row holds an instrument's state, and not a condition such as 18 and 25 degrees."""
+    numbers = as_numbers([cell for cell in cells if cell])
+    is_chosen = len(set(cells)) <= len(cells) / 4 if numbers is None else is_setting(numbers)
+    return role_of(name) is Role.HOUSEKEEPING and not is_chosen
 
 
 def _names_header(label: str) -> bool:

@@ -44,6 +44,7 @@ _REFUSED = [
     (rb"\0{12}\xc2\xea\x81\x60", "a SAS file (sas7bdat)", _EXPORT),
     (rb"(?s)<\?xml.{0,200}<GraphPadPrismFile|PCFFGRA4", "a GraphPad Prism file", _EXPORT),
     (rb"(?is)\s*(?:<\?xml |<!doctype html|<html)", "a web page or XML", _EXPORT),
+    (rb'\s*\[?\s*\{\s*"[^"\n]*"\s*:', "JSON", "pass pandas.read_json(path) in Python"),
     (rb"%PDF-", "a PDF document", _EXPORT),
     (
         rb"%%MatrixMarket",

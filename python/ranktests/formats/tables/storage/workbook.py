@@ -26,6 +26,8 @@ _ZIP_MARK = b"PK\x03\x04"
 _WHAT = "xlsx workbook"
 _BLOCK = 2**20
 _CELLS_PER_CHECK = 50_000
+_OF_SAMPLES = r"(?i)(?:sample[ _-]?(?:s|sheet|info\w*|table)|meta[ _-]?data|coldata|design|proben)$"
+_NUMBER_CELL = rb'c r="\w+"(?: s="\d+")?(?: t="n")?(?: s="\d+")?>(?!<(?:\w+:)?is>)'
 # A member that tells another kind of zip archive, the kind's name, and the way out.
 _OTHER_ARCHIVES = {
     "workbook.bin": "a binary Excel workbook (xlsb); save it as xlsx or CSV",
@@ -48,8 +50,11 @@ def read_sheet(
     archive = _archive(data)
     workbook = patiently(lambda: CalamineWorkbook.from_filelike(io.BytesIO(data)), _WHAT, job)
     best = None
-    for name in _candidates(workbook, sheet):
-        _check_extent(archive, name, job)
+    names = _candidates(workbook, sheet)
+    # One workbook may hold both a table and its sample sheet.
+    for name in sorted(names, key=lambda name: bool(re.match(_OF_SAMPLES, name)) != is_list):
+        if not _fits(archive, name, job, is_only=len(names) == 1):
+            continue
         grid = _grid(workbook, name, job)
         # Three numbers side by side, or a dozen down one column, tell a table from a page of notes.
         kinds = Head(grid).kinds
@@ -61,7 +66,7 @@ def read_sheet(
         if merit == 3:
             break
     if best is None:
-        raise ValueError("the workbook has no sheets")
+        raise ValueError("the workbook has no sheet with a table")
     _, name, grid = best
     is_choice = sheet is None and len(workbook.sheet_names) > 1
     return grid, [f"read the sheet {quoted(name)} of {listed(workbook.sheet_names)}"] * is_choice
@@ -128,18 +133,22 @@ def _archive(data: bytes) -> ZipFile:
     return archive
 
 
-def _check_extent(archive: ZipFile, sheet: str, job: Job) -> None:
+def _fits(archive: ZipFile, sheet: str, job: Job, *, is_only: bool) -> bool:
+    """Whether the sheet can be read. One too large is refused, unless it holds a mere note."""
     with reading(_WHAT):
         members = _members(archive, sheet)
     for name in members:
         with reading(_WHAT), archive.open(name) as member:
-            cells = _extent(member, job)
+            cells, numbers = _extent(member, job)
         if cells > MAX_SHEET_CELLS:
+            if numbers < 3 and not is_only:
+                return False
             raise LimitError(
                 f"the sheet {quoted(sheet)} spans {cells:,} cells, past the limit of "
                 f"{MAX_SHEET_CELLS:,}; delete any stray cell far from the table, save it as CSV, "
                 "or choose another with the option sheet"
             )
+    return True
 
 
 def _members(archive: ZipFile, sheet: str) -> list[str]:
@@ -158,18 +167,23 @@ def _members(archive: ZipFile, sheet: str) -> list[str]:
     return [name for name in members if name.lower().endswith(targets)] or members
 
 
-def _extent(sheet: IO[bytes], job: Job) -> int:
-    """The area up to the last row and column with a value. The reader allocates all of it."""
-    height = width = 0
+def _extent(sheet: IO[bytes], job: Job) -> tuple[int, int]:
+    """The area up to the last row and column with a value, which the reader allocates.
+
+    Also returns how many numbers were seen before it was clear that there are several.
+    """
+    height = width = numbers = 0
     while block := sheet.read(_BLOCK):
         job.check()
         job.report(None)
         block += sheet.readline(256)
+        if numbers < 3:
+            numbers += len(re.findall(_NUMBER_CELL, block))
         if last := re.match(rb'(?s).*c r="[A-Z]{1,7}(\d{1,10})"[^>/]*>', block):
             # The first 26 columns have one letter, and most blocks reach no further.
             letters = set(re.findall(rb'c r="([A-Z]{2,7})\d{1,10}"[^>/]*>', block))
             height, width = max(height, int(last[1])), max(width, 26, *map(_column_number, letters))
-    return height * width
+    return height * width, numbers
 
 
 def _column_number(letters: bytes) -> int:
