@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::job::run;
-use crate::nulls::{listed, splitting};
+use crate::nulls::splitting;
 use crate::series::tubings::{graph, subsets, trees, two_sided_tail};
 use crate::series::updown::{halves, tail};
 use crate::series::{self as core, replicates, rows, size_table};
@@ -28,10 +28,10 @@ fn zeros<'py, T: Element, D: numpy::ndarray::Dimension>(
     Ok(py.import("numpy")?.call_method1("zeros", (shape, numpy::dtype::<T>(py)))?.cast_into()?)
 }
 
-pub fn with_table(
+pub fn with_table<T>(
     view: ArrayView2<f64>,
-    work: impl FnOnce(&rows::Rows) -> Result<()>,
-) -> Result<()> {
+    work: impl FnOnce(&rows::Rows) -> Result<T>,
+) -> Result<T> {
     let (rows, columns) = view.dim();
     let packed = view.as_slice();
     let copy_row = |row: usize, out: &mut [f64]| match packed {
@@ -146,10 +146,19 @@ impl Shape {
         cyclic: bool,
         job: &Job,
     ) -> PyResult<Vec<(f64, u64)>> {
-        let listed = run(job, |control| {
-            listed::list(&runs, || replicates::statistic(&self.0, &runs, cyclic, control), control)
-        })?;
+        let listed = run(job, |control| replicates::list(&self.0, &runs, cyclic, control))?;
         Ok(listed.tails.into_iter().map(|(value, cases)| (-value, cases)).collect())
+    }
+
+    /// For pairs of runs and of their rows' negated log sizes, the sampled p-values, end to end.
+    fn sample_replicates(
+        &self,
+        designs: Vec<(Vec<usize>, Vec<f64>)>,
+        cyclic: bool,
+        seed: u64,
+        job: &Job,
+    ) -> PyResult<Vec<f64>> {
+        run(job, |control| replicates::sample_each(&self.0, &designs, cyclic, seed, control))
     }
 
     /// Falling log sizes, each with the logarithms of a lower end, its p-value and an upper end.
@@ -307,21 +316,10 @@ fn arrange_replicates<'py>(
     job: &Job<'py>,
 ) -> PyResult<(Vector<'py, f64>, Vector<'py, isize>, Vector<'py, bool>)> {
     let (py, view) = (job.py(), table.as_array());
-    let (mut arranged, mut numbers, mut exact) = (Vec::new(), Vec::new(), Vec::new());
-    run(job, |control| {
-        with_table(view, |table| {
-            let mut arranger = replicates::Arranger::new(&runs, cyclic);
-            let mut row = vec![0.0; table.columns];
-            for index in 0..table.rows {
-                (table.copy_row)(index, &mut row);
-                let (number, is_exact) = arranger.arrange(&row, &mut arranged);
-                numbers.push(number as isize);
-                exact.push(is_exact);
-            }
-            control.check()
-        })
+    let replicates::Arranged { values, numbers, exact } = run(job, |control| {
+        with_table(view, |table| replicates::arrange(table, &runs, cyclic, control))
     })?;
-    Ok((arranged.into_pyarray(py), numbers.into_pyarray(py), exact.into_pyarray(py)))
+    Ok((values.into_pyarray(py), numbers.into_pyarray(py), exact.into_pyarray(py)))
 }
 
 #[pymodule]

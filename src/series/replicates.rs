@@ -6,16 +6,53 @@
 
 #![expect(clippy::float_cmp, reason = "a tie is exact equality")]
 
-use super::rows::Worker;
+use super::rows::{Rows, Worker};
 use super::shape::Shape;
-use crate::Control;
+use crate::nulls::listed::{self, Listed};
+use crate::nulls::sequential::{self, Effort};
 use crate::nulls::splitting::Goal;
+use crate::{Control, Result};
 
 /// Where ties leave more directions open than this, a row is bounded by a constant one.
 const MAX_OPEN: usize = 6;
 
+/// The arrangements of a table's rows, end to end.
+#[derive(Default)]
+pub struct Arranged {
+    pub values: Vec<f64>,
+    /// For each row, the number of its arrangements.
+    pub numbers: Vec<isize>,
+    /// For each row, whether some tie-breaking surely reaches the largest of their classes.
+    pub exact: Vec<bool>,
+}
+
+pub fn arrange(table: &Rows, runs: &[usize], cyclic: bool, control: &Control) -> Result<Arranged> {
+    const CHUNK: usize = 512;
+    let starts = (0..table.rows).step_by(CHUNK);
+    let workspace = || (Arranger::new(runs, cyclic), vec![0.0; table.columns]);
+    let parts =
+        control.map_with(starts, table.rows > CHUNK, workspace, |(arranger, row), start| {
+            let mut part = Arranged::default();
+            for index in start..table.rows.min(start + CHUNK) {
+                (table.copy_row)(index, row);
+                let (number, exact) = arranger.arrange(row, &mut part.values);
+                part.numbers.push(number as isize);
+                part.exact.push(exact);
+            }
+            control.check().map(|()| part)
+        })?;
+    let mut whole = Arranged::default();
+    whole.values.reserve(parts.iter().map(|part| part.values.len()).sum());
+    for part in parts {
+        whole.values.extend(part.values);
+        whole.numbers.extend(part.numbers);
+        whole.exact.extend(part.exact);
+    }
+    Ok(whole)
+}
+
 /// Working space for the rows of one design.
-pub struct Arranger<'a> {
+struct Arranger<'a> {
     runs: &'a [usize],
     cyclic: bool,
     /// Each value that is present, with its run.
@@ -29,7 +66,7 @@ pub struct Arranger<'a> {
 }
 
 impl<'a> Arranger<'a> {
-    pub fn new(runs: &'a [usize], cyclic: bool) -> Self {
+    fn new(runs: &'a [usize], cyclic: bool) -> Self {
         let (ranks, sums) = (vec![Vec::new(); runs.len()], vec![[0; 2]; runs.len()]);
         let rising = vec![false; runs.len()];
         Self { runs, cyclic, entries: Vec::new(), ranks, sums, rising, open: Vec::new() }
@@ -39,7 +76,7 @@ impl<'a> Arranger<'a> {
     ///
     /// No tie-breaking of the row has a larger class than the largest that these rows' ties allow.
     /// Returns their number, and whether some tie-breaking surely reaches that class.
-    pub fn arrange(&mut self, row: &[f64], out: &mut Vec<f64>) -> (usize, bool) {
+    fn arrange(&mut self, row: &[f64], out: &mut Vec<f64>) -> (usize, bool) {
         let tied_within = self.rank(row);
         self.find_directions();
         if self.open.len() > MAX_OPEN {
@@ -148,6 +185,45 @@ pub fn statistic<'a>(
 
 /// Far above the rounding of a log size, and below the gaps between those of listed designs.
 pub const RESOLUTION: f64 = 1.0 / (1u64 << 32) as f64;
+
+/// The exact distribution of [`statistic`].
+pub fn list(shape: &Shape, runs: &[usize], cyclic: bool, control: &Control) -> Result<Listed> {
+    let whole = || statistic(shape, runs, cyclic, control);
+    if !cyclic || runs[0] < 2 || runs.iter().any(|&size| size != runs[0]) {
+        return listed::list(runs, whole, control);
+    }
+    // Turning a cycle of equal runs changes nothing, so the first run may hold the top rank.
+    let n: usize = runs.iter().sum();
+    let below_top = || {
+        let (mut statistic, mut ranks) = (whole(), vec![n as u32 - 1; n]);
+        move |rest: &[u32]| {
+            ranks[1..].copy_from_slice(rest);
+            statistic(&ranks)
+        }
+    };
+    listed::list(&[&[runs[0] - 1], &runs[1..]].concat(), below_top, control)
+}
+
+/// Sampled p-values for many designs, each given as its runs and its rows' values of [`statistic`].
+pub fn sample_each(
+    shape: &Shape,
+    designs: &[(Vec<usize>, Vec<f64>)],
+    cyclic: bool,
+    seed: u64,
+    control: &Control,
+) -> Result<Vec<f64>> {
+    const EFFORT: Effort = Effort { hits: 100, draws: 19_999 };
+    control.begin(designs.len() as u64);
+    let parts = control.map_items(designs.iter(), |(runs, values)| {
+        // Each design has its own draws, so that their errors do not add up in the q-values.
+        let mix = |seed: u64, &size| seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ size as u64;
+        let (n, seed) = (runs.iter().sum(), runs.iter().fold(seed, mix));
+        let statistic = statistic(shape, runs, cyclic, control);
+        let pvalues = sequential::pvalues(n, statistic, values, EFFORT, seed, control)?;
+        control.advance(1).map(|()| pvalues)
+    })?;
+    Ok(parts.concat())
+}
 
 /// How much of the tail of [`statistic`] a screen needs. A walk costs about n², so long series
 /// get fewer.

@@ -14,6 +14,7 @@ from ranktests.model.rows import score_rows
 from ranktests.support.jobs import Job
 from series import tie_breakings
 
+METHODS = ("exact", "auto")
 CYCLIC = ("cyclohedron", "peaks-troughs")
 
 
@@ -85,7 +86,21 @@ def test_the_sampled_tail_agrees_with_the_listed_one():
     assert sampled == pytest.approx(exact, rel=0.3)
 
 
-@pytest.mark.parametrize("gaps", [0, 0.01])
+@pytest.mark.parametrize("name", ["cyclohedron", "updown"])
+def test_rare_patterns_of_gaps_get_nearly_the_exact_pvalues(name):
+    generator, test, runs = np.random.default_rng(3), named_test(name, 10), [2] * 5
+    noise = generator.normal(size=(300, 10)) * np.linspace(0.1, 3, 300)[:, None]
+    table = np.repeat(np.arange(5), runs) + noise
+    rows = np.arange(0, 300, 4)
+    table[rows, generator.integers(0, 10, len(rows))] = np.nan
+    for strict in False, True:
+        exact, sampled = (scored(test, table, runs, method=m, strict=strict) for m in METHODS)
+        assert set(sampled.method[rows]) == {3}
+        assert sampled.pvalue == pytest.approx(exact.pvalue, rel=0.4, abs=3e-4)
+        assert sampled.pvalue[rows].mean() == pytest.approx(exact.pvalue[rows].mean(), rel=0.08)
+
+
+@pytest.mark.parametrize("gaps", [0, 0.05])
 def test_noise_is_calibrated_and_cosines_are_found(gaps):
     generator = np.random.default_rng(2)
     phases = np.repeat(np.arange(6) / 6, 3) + generator.random((200, 1))

@@ -51,6 +51,11 @@ def test_the_page_has_the_command_the_design_and_the_warnings(tmp_path, monkeypa
     assert all(link.startswith(("#", "data:")) for link in links)
 
 
+def test_a_page_without_finds_opens_with_what_one_would_need(tmp_path):
+    write_report(rt.screen(expression(samples=10)), tmp_path / "r.html")
+    assert "needs at least 8 of the 500 rows" in Page(tmp_path / "r.html").text.split("Overview")[0]
+
+
 def test_a_stored_result_gives_the_same_page_with_its_call(tmp_path):
     result = rt.find_rhythms(expression(), (20, 28), times=range(0, 48, 4), scale="log")
     write_report(result, tmp_path / "a.html")

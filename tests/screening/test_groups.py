@@ -136,6 +136,15 @@ def test_a_coarse_design_says_how_many_rows_a_find_needs():
     assert "cannot reach" not in finer.summary()
 
 
+def test_screen_says_when_ties_may_have_hidden_the_finds():
+    rng, hours = np.random.default_rng(0), np.arange(0, 24, 0.5)
+    counts = rng.poisson(2 + 2 * np.cos((hours - rng.uniform(0, 24, (150, 1))) * np.pi / 12))
+    strict, random = (rt.screen(counts, ties=t, rng=0) for t in ("conservative", "random"))
+    assert "150 rows have ties, which count against them" in strict.summary()
+    assert "ties" not in random.summary()
+    assert strict.qvalue.min() > 0.05 > random.qvalue.min()
+
+
 def test_less_than_one_period_is_warned_of(run):
     values = np.random.default_rng(0).normal(size=(3, 12))
     with pytest.warns(UserWarning, match="less than one period"):

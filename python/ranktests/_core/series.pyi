@@ -52,6 +52,13 @@ class Shape:
     def list_replicates(
         self, runs: Sequence[int], cyclic: bool, job: Job
     ) -> list[tuple[float, int]]: ...
+    def sample_replicates(
+        self,
+        designs: Sequence[tuple[Sequence[int], Sequence[float]]],
+        cyclic: bool,
+        seed: int,
+        job: Job,
+    ) -> list[float]: ...
     def tail_of_replicates(
         self, runs: Sequence[int], cyclic: bool, seed: int, job: Job
     ) -> list[list[float]]: ...

@@ -77,6 +77,8 @@ class RankTest(Hierarchy):
     def __init__(self, n: int) -> None:
         super().__init__(n)
         self._shorter: dict[int, RankTest] = {}
+        #: For replicates, by the number of values at each time.
+        self._nulls_of_runs: dict[tuple[int, ...], NullChoice[Null]] = {}
 
     def __call__(
         self,

@@ -17,14 +17,16 @@ import numpy as np
 from .._core.series import RESOLUTION, arrange_replicates
 from ..statistics import ranks as ranking
 from ..statistics import rows as row_flags
-from ..statistics.nulls.kinds import ListedNull, Null, RefinedNull, SteppedNull
+from ..statistics.nulls.choice import NullChoice
+from ..statistics.nulls.kinds import ListedNull, Null, RefinedNull, SteppedNull, from_log
+from ..statistics.options import DEFAULT_SEED, Options
 from ..statistics.rows import Measured
 from ..statistics.sizes import Sizes, log_factorial
 from ..support.errors import LimitError
 from .size_nulls import SizeRoutes
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterator, Sequence
     from concurrent.futures import Executor
 
     from numpy.typing import NDArray
@@ -34,6 +36,9 @@ if TYPE_CHECKING:
     from ..support.jobs import Job
     from .rank_test import RankTest
 
+    #: Rows that have the same number of values at each time, and those numbers.
+    Patterns = list[tuple[NDArray[np.intp], tuple[int, ...]]]
+
 # Ties can give a row 64 arrangements, so rows are arranged a block at a time.
 _BLOCK_VALUES = 1 << 18
 _QUICK_ARRANGEMENTS = 10**7
@@ -41,10 +46,10 @@ _MAX_ARRANGEMENTS = 2 * 10**9
 # Without a kernel, all permutations of this many values are listed.
 _QUICK_POINTS = 7
 _MAX_POINTS = 10
-# A table can have thousands of patterns of gaps, so a rare one gets less work.
+# A table can have thousands of patterns of gaps, so one with less than this share of the rows
+# gets less work.
+_RARE_SHARE = 0.1
 _QUICK_ARRANGEMENTS_IF_RARE = 10**4
-_FIRST_SAMPLE_IF_RARE = 999
-_SECOND_SAMPLE_IF_RARE = 19_999
 #: A sample is trusted for the p-values that this many of its permutations reach.
 _ENOUGH_HITS = 100
 
@@ -59,8 +64,9 @@ def measure_arranged(
             ranking.as_floats(block), runs, test._is_cyclic, job
         )
         sizes, points, flags = test._measure_rows(arranged.reshape(-1, test.n), job)
-        owners = np.repeat(np.arange(len(block)), numbers)
-        largest = np.lexsort((sizes.log, owners))[np.cumsum(numbers) - 1]
+        largest = np.cumsum(numbers) - 1
+        if len(points) > len(block):
+            largest = np.lexsort((sizes.log, np.repeat(np.arange(len(block)), numbers)))[largest]
         flags = flags[largest]
         flags[~exact] |= row_flags.TIES | row_flags.COUNT_IS_BOUND
         parts.append(Measured(sizes[largest], points[largest], flags))
@@ -71,23 +77,75 @@ def measure_arranged(
     )
 
 
+def nulls_by_pattern(
+    test: RankTest, patterns: Patterns, table_rows: int, options: Options, job: Job
+) -> Iterator[tuple[Any, Null]]:
+    """Rows and their null distribution, for patterns of runs that all have ``test.n`` values."""
+    may_sample = test._kernel is not None and (
+        options.method == "auto" or (options.method == "sampled" and not options.n_resamples)
+    )
+    rare = []
+    for rows, runs in patterns:
+        job.check()
+        if len(runs) == test.n:
+            yield rows, test._nulls.choose(options, job)
+        elif (
+            may_sample
+            and len(rows) < _RARE_SHARE * table_rows
+            and _log_arrangements(runs) > math.log(_QUICK_ARRANGEMENTS_IF_RARE)
+        ):
+            rare.append((rows, runs))
+        else:
+            if runs not in test._nulls_of_runs:
+                test._nulls_of_runs[runs] = NullChoice(ReplicateRoutes(test, runs))
+            yield rows, test._nulls_of_runs[runs].choose(options, job)
+    if rare:
+        seed = DEFAULT_SEED if options.method == "auto" else options.seed
+        yield np.concatenate([rows for rows, _ in rare]), _RareNulls(test, rare, seed)
+
+
+def _log_arrangements(runs: Sequence[int]) -> float:
+    return log_factorial(sum(runs)) - sum(map(log_factorial, runs))
+
+
+class _RareNulls(Null):
+    """Samples for many patterns at once, each just large enough for the rows of its pattern."""
+
+    method = "sampled"
+
+    def __init__(self, test: RankTest, patterns: Patterns, seed: int) -> None:
+        super().__init__(test.n)
+        self._test, self._patterns, self._seed = test, patterns, seed
+
+    def pvalues(self, sizes: Sizes, strict: bool, job: Job) -> tuple[Floats, Floats]:
+        test, all_runs = self._test, [runs for _, runs in self._patterns]
+        numbers = [len(rows) for rows, _ in self._patterns]
+        # Equal sizes can have logarithms that differ by rounding.
+        rounding = RESOLUTION + 2e-14 * log_factorial(self.n)
+        values = np.split((rounding if strict else -rounding) - sizes.log, np.cumsum(numbers)[:-1])
+        designs = [(runs, part.tolist()) for runs, part in zip(all_runs, values, strict=True)]
+        assert test._kernel is not None
+        sampled = test._kernel.sample_replicates(designs, test._is_cyclic, self._seed, job)
+        # Past the reach of the sample, a proven bound takes over, as in ``CrudeNull``.
+        margin = test._null_routes().log_classes() + 1e-13 * (1 + log_factorial(self.n))
+        bound = sizes.log + margin - np.repeat(list(map(_log_arrangements, all_runs)), numbers)
+        return from_log(np.minimum(np.log(sampled), bound))
+
+
 class ReplicateRoutes(SizeRoutes):
     """The routes to that null distribution, for runs that are not empty."""
 
     test: RankTest
 
-    def __init__(self, test: RankTest, runs: Sequence[int], is_rare: bool) -> None:
+    def __init__(self, test: RankTest, runs: Sequence[int]) -> None:
         super().__init__(test)
         self._runs = list(runs)
-        self._is_rare = is_rare
-        self._log_orders = sum(map(log_factorial, runs))
-        self._log_arrangements = log_factorial(self.n) - self._log_orders
+        self._log_arrangements = _log_arrangements(runs)
 
     def exact_is_quick(self, job: Job) -> bool:
         if self.test._kernel is None:
             return self.n <= _QUICK_POINTS
-        most = _QUICK_ARRANGEMENTS_IF_RARE if self._is_rare else _QUICK_ARRANGEMENTS
-        return self._log_arrangements <= math.log(most)
+        return self._log_arrangements <= math.log(_QUICK_ARRANGEMENTS)
 
     def exact(self, job: Job) -> Null:
         kernel = self.test._kernel
@@ -112,23 +170,22 @@ class ReplicateRoutes(SizeRoutes):
             return None
 
         def finer(job: Job) -> Null:
-            if self._is_rare:
-                return self.sampled(_SECOND_SAMPLE_IF_RARE, seed, executor, job)
             found = kernel.tail_of_replicates(self._runs, self.test._is_cyclic, seed, job)
             edges, *steps = np.array(found[::-1]).T
             # The last step that was reached bounds all smaller classes.
             edges[0] = 0
             return SteppedNull(self.n, "sampled", edges, np.array(steps), RESOLUTION)
 
-        size = _FIRST_SAMPLE_IF_RARE if self._is_rare else self.test._default_resamples()
+        size = self.test._default_resamples()
         return RefinedNull(self.sampled(size, seed, executor, job), _ENOUGH_HITS / size, finer)
 
     def log_sizes(self, rows: Ranks, job: Job) -> Floats:
         return self.test._log_sizes(self._arranged(rows, job), job)
 
     def log_classes(self) -> float:
-        # Each arrangement is a permutation itself, and stands for this many others.
-        return self.test._null_routes().log_classes() + self._log_orders
+        # Each arrangement is a permutation itself, and stands for many others.
+        orders = log_factorial(self.n) - self._log_arrangements
+        return self.test._null_routes().log_classes() + orders
 
     def _arranged(self, rows: Ranks, job: Job) -> Ranks:
         flat = arrange_replicates(rows.astype(float), self._runs, self.test._is_cyclic, job)[0]

@@ -8,21 +8,19 @@ import numpy as np
 
 from ..statistics import ranks as ranking
 from ..statistics import rows as row_flags
-from ..statistics.nulls.choice import NullChoice
 from ..statistics.options import Options
 from ..statistics.rows import METHOD_NAMES, Measured, RowScores
-from .replicates import ReplicateRoutes, measure_arranged
+from .replicates import measure_arranged, nulls_by_pattern
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Iterable, Sequence
 
     from numpy.typing import NDArray
 
+    from ..statistics.nulls.kinds import Null
     from ..support.jobs import Job
     from .rank_test import RankTest
-
-# A pattern of gaps is rare if fewer than this share of the rows have it.
-_RARE_SHARE = 0.1
+    from .replicates import Patterns
 
 
 def score_rows(
@@ -48,22 +46,29 @@ def score_rows(
     sizes, points, flags = measured
     pvalue, log10_pvalue = np.full((2, len(table)), np.nan)
     method = np.zeros(len(table), dtype=np.uint8)
-    for rows, pattern in _by_pattern(table, points, runs):
+    lengths = np.flatnonzero(np.bincount(points)).tolist()
+    for length in reversed(lengths):
         job.check()
-        length = sum(pattern)
+        rows = slice(None) if len(lengths) == 1 else np.flatnonzero(points == length)
         if untested := _why_untested(test, length, options):
             flags[rows], sizes.log[rows] = untested, np.nan
             continue
-        shorter = test._on_points(length)
-        nulls = shorter._nulls
-        if length > len(pattern):
-            is_rare = length < test.n and len(points[rows]) < _RARE_SHARE * len(table)
-            nulls = NullChoice(ReplicateRoutes(shorter, pattern, is_rare))
-        null = nulls.choose(options, job)
-        pvalue[rows], log10_pvalue[rows] = null.pvalues(sizes[rows], options.strict, job)
-        method[rows] = METHOD_NAMES.index(null.method)
         if length < test.n:
             flags[rows] |= row_flags.GAPS
+        shorter = test._on_points(length)
+        parts: Iterable[tuple[Any, Null]]
+        if runs is None:
+            parts = [(rows, shorter._nulls.choose(options, job))]
+        elif length == test.n:
+            whole = [(np.arange(len(table))[rows], tuple(runs))]
+            parts = nulls_by_pattern(test, whole, 0, options, job)
+        else:
+            parts = nulls_by_pattern(
+                shorter, _patterns(table, rows, runs), len(table), options, job
+            )
+        for part, null in parts:
+            pvalue[part], log10_pvalue[part] = null.pvalues(sizes[part], options.strict, job)
+            method[part] = METHOD_NAMES.index(null.method)
     inexact = (flags & row_flags.COUNT_IS_BOUND > 0) & (method == METHOD_NAMES.index("exact"))
     method[inexact] = METHOD_NAMES.index("bounded")
     return RowScores(measured, pvalue, log10_pvalue, method)
@@ -87,22 +92,15 @@ def _measure(
     return measured
 
 
-def _by_pattern(
-    table: NDArray[Any], points: NDArray[np.int64], runs: list[int] | None
-) -> Iterator[tuple[Any, tuple[int, ...]]]:
-    """The rows that share a null distribution, and their number of values at each time."""
-    lengths = np.flatnonzero(np.bincount(points)).tolist()
-    for length in reversed(lengths):
-        rows = slice(None) if len(lengths) == 1 else np.flatnonzero(points == length)
-        if runs is None or length == table.shape[1]:
-            yield rows, tuple(runs or [1] * length)
-            continue
-        members = np.arange(len(table))[rows]
-        counts = np.add.reduceat(~np.isnan(table[rows]), np.cumsum([0, *runs[:-1]]), axis=1)
-        patterns, sizes = np.unique(counts, axis=0, return_counts=True)
-        parts = np.split(members[np.lexsort(counts.T[::-1])], np.cumsum(sizes)[:-1])
-        for part, pattern in zip(parts, patterns.tolist(), strict=True):
-            yield part, tuple(filter(None, pattern))
+def _patterns(table: NDArray[Any], rows: Any, runs: list[int]) -> Patterns:
+    """These rows, divided by their numbers of values at the times that have any."""
+    counts = np.add.reduceat(~np.isnan(table[rows]), np.cumsum([0, *runs[:-1]]), axis=1)
+    order = np.lexsort(counts.astype(np.min_scalar_type(max(runs))).T)
+    counts = counts[order]
+    starts = np.flatnonzero((counts[1:] != counts[:-1]).any(axis=1)) + 1
+    parts = np.split(np.arange(len(table))[rows][order], starts)
+    patterns = [tuple(filter(None, pattern)) for pattern in counts[[0, *starts]].tolist()]
+    return list(zip(parts, patterns, strict=True))
 
 
 def _why_untested(test: RankTest, length: int, options: Options) -> int:

@@ -16,6 +16,7 @@ import numpy as np
 from .._core import __version__
 from ..formats.output.terminal import brief
 from ..screening.correction import RATE
+from ..screening.reach import rows_needed
 from ..screening.rows import RowResults
 from ..support.wording import counted, listed
 from .payload import colour, group_values, has_fits, kept_rows, payload, sample_names
@@ -53,7 +54,7 @@ def page_of(result: RowResults, top: int, title: str | None, sort: str, command:
         title=escape(title or ("Rhythm screen" if rhythms else "Rank test screen")),
         kind=escape(design.heading),
         figures=_figures(result),
-        warnings="".join(f'<p class="warning">{_sentence(w)}</p>' for w in result.warnings),
+        warnings=_cautions(result),
         null_hypothesis=_RHYTHMS if rhythms else _SCREEN,
         rate=RATE,
         about_groups=_GROUPS if len(design.groups) > 1 else "",
@@ -80,8 +81,13 @@ def _json(data: dict[str, Any]) -> str:
     return text.replace("<", "\\u003c")
 
 
-def _sentence(line: str) -> str:
-    return f"<b>Warning:</b> {escape(line)}"
+def _cautions(result: RowResults) -> str:
+    """The warnings, and what a find would have needed in a group that has none."""
+    lines = [("Warning", line) for line in result.warnings]
+    for group, rows in zip(result._design.groups, result._group_rows(), strict=True):
+        needed = rows_needed(group.smallest_pvalue, result.qvalue[rows])
+        lines += [("Note", group.about(line)) for line in needed]
+    return "".join(f'<p class="warning"><b>{kind}:</b> {escape(line)}</p>' for kind, line in lines)
 
 
 def _left_out(kept: int, rows: int) -> str:

@@ -32,6 +32,11 @@ def benjamini_hochberg(pvalues: Floats) -> Floats:
     return qvalues
 
 
+def has_find(pvalues: Floats) -> bool:
+    """Whether any of these p-values has a q-value of at most ``RATE``."""
+    return bool((benjamini_hochberg(pvalues) <= RATE).any())
+
+
 def _nearly_sorting(pvalues: Floats) -> NDArray[np.int64]:
     """The order of the leading bits. Each index rides in the others, as sort outruns argsort."""
     index_bits = np.uint64(2 ** len(pvalues).bit_length() - 1)

@@ -12,9 +12,11 @@ import numpy as np
 from ..families import TEST_NAMES, RankTest, named_test
 from ..model.rows import score_rows
 from ..statistics.options import Options
+from ..statistics.rows import TIES
 from ..support import checks
 from ..support.jobs import Job, Progress
 from ..support.wording import counted
+from .correction import has_find
 from .groups import (
     LIMITS,
     REPLICATES,
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
 _TESTING = ("ties", "nan_policy", "method", "strict", "n_resamples", "executor")
 # Up to this many points, the smallest p-value is found by trying every order.
 _MOST_PERMUTED = 6
+_MANY_TIED_ROWS = 100
 _MORE_TIMES = "it needs more times, or more replicates of each"
 _SEE_RHYTHMS = (
     "for daily rhythms, 'ranktests rhythms' (find_rhythms in Python) finds more, and gives "
@@ -131,6 +134,8 @@ def screen(
             steps.append(
                 f"ran {name} on {counted(len(values), 'row')} of {counted(len(times), 'point')}"
             )
+            if ties == "conservative":
+                steps += _cost_of_ties(scores)
             peak_time = schedule.peak_times(group.values, job, blind)
             return TestedGroup(scores, values, times, spared, smallest, steps, doubts, peak_time)
 
@@ -143,6 +148,14 @@ def screen(
         call=call_text(screen, arguments),
         messages=[_SEE_RHYTHMS] if experiment.groups[0].schedule.clock else [],
     )
+
+
+def _cost_of_ties(scores: RowScores) -> list[str]:
+    """A line for the summary if ties may be why nothing is found."""
+    tied = np.count_nonzero(scores.flags & TIES)
+    if tied < max(_MANY_TIED_ROWS, len(scores.flags) / 2) or has_find(scores.pvalue):
+        return []
+    return [f"{tied:,} rows have ties, which count against them; --ties random may find more"]
 
 
 def _of_length(test: RankTest, points: int) -> RankTest:

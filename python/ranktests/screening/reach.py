@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..support.wording import counted
-from .correction import RATE, benjamini_hochberg
+from .correction import RATE, has_find
 
 if TYPE_CHECKING:
     from ..statistics.sizes import Floats
@@ -51,8 +51,8 @@ def out_of_reach(
     reason = f"the smallest p-value that {design} can give is {smallest:.3g}; {advice}"
     if smallest > RATE * (1 + 1e-12):
         return [f"this design cannot reach q <= {RATE} whatever the data: {reason}"]
-    company = _company(smallest, int(np.count_nonzero(pvalues == pvalues)))
-    if not company or (benjamini_hochberg(pvalues) <= RATE).any():
+    company = _company(smallest, pvalues)
+    if not company or has_find(pvalues):
         return []
     return [f"this design cannot reach q <= {RATE} unless {company} are strong: {reason}"]
 
@@ -72,15 +72,15 @@ def part_of_a_day(times: Sequence[float] | Floats) -> list[str]:
     ]
 
 
-def rows_needed(smallest: float, tested: int) -> list[str]:
-    """A line for a summary if a row can be a find only in company, and no warning says so.
+def rows_needed(smallest: float, qvalues: Floats) -> list[str]:
+    """A line for a summary if there is no find, one needs company, and no warning says so.
 
-    >>> rows_needed(0.001, 1000)
+    >>> rows_needed(0.001, np.ones(1000))
     ['the smallest p-value that this design allows is 0.001, so q <= 0.05 needs at least 20 of the
       1,000 rows to be strong']
     """
-    company = _company(smallest, tested)
-    if not company or smallest > RATE * _LIKELY_SHARE:
+    company = _company(smallest, qvalues)
+    if not company or smallest > RATE * _LIKELY_SHARE or (qvalues <= RATE).any():
         return []
     return [
         f"the smallest p-value that this design allows is {smallest:.3g}, so q <= {RATE} "
@@ -88,7 +88,8 @@ def rows_needed(smallest: float, tested: int) -> list[str]:
     ]
 
 
-def _company(smallest: float, tested: int) -> str:
+def _company(smallest: float, pvalues: Floats) -> str:
     """How many rows must be finds for one to be; empty if one can be alone."""
+    tested = np.count_nonzero(pvalues == pvalues)
     needed = math.ceil(tested * smallest / RATE - 1e-9)
     return f"at least {needed:,} of the {tested:,} rows" if needed > 1 else ""

@@ -246,8 +246,7 @@ class RowResults(Stored):
             for name, meaning in ("bounded", "a proven upper bound"), ("sampled", "a sampled"):
                 if number := int(np.count_nonzero(methods == name)):
                     said.append(f"{counted(number, 'row')} with {meaning} p-value")
-            if not (qvalue <= RATE).any():
-                said += rows_needed(group.smallest_pvalue, tested)
+            said += rows_needed(group.smallest_pvalue, qvalue)
             entered = f"{counted(tested, 'row')} entered the Benjamini-Hochberg correction"
             lines += [group.about(line) for line in [*said, f"{entered}; {_found(qvalue)}"]]
         return lines

@@ -36,8 +36,8 @@ function brief(number, digits = 3) {
 /** The number with this common logarithm, which may be past the range of floats. */
 function power(log10) {
   if (!Number.isFinite(log10)) return brief(10 ** log10);
-  if (log10 >= -3 && log10 <= 0) return (10 ** log10).toPrecision(2);
-  if (log10 > 0 && log10 < 5) return Math.round(10 ** log10).toLocaleString("en-US");
+  if (log10 >= -3 && log10 < 0) return (10 ** log10).toPrecision(2);
+  if (log10 >= 0 && log10 < 5) return Math.round(10 ** log10).toLocaleString("en-US");
   const exponent = Math.floor(log10 - Math.log10(0.995));
   return `${(10 ** (log10 - exponent)).toFixed(1)}e${exponent}`;
 }
