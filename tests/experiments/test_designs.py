@@ -89,6 +89,11 @@ def test_a_row_without_a_name_may_hold_codes_or_blanks(levels):
     assert_holds(load(rows, by="group"), {levels[0] or "NA": WT, levels[1]: KO})
 
 
+def test_a_few_marked_samples_are_not_pooled_in_silence():
+    table = rt.Table([range(6)], columns=["ZT0", "ZT4", "ZT8", "ZT12", "ZT4_KO", "ZT8_KO"])
+    assert "--by group" in load(table).warnings[0]
+
+
 def test_rows_of_records_may_come_before_the_times():
     rows = wide(ONE, ("gene", "{n}"), ("RIN", "8.{k}"), ("weight", "2{r}.{k}"), ("time", "{t}"))
     assert_holds(load(rows), {"": WT})
@@ -148,6 +153,17 @@ def test_decimal_times_survive_the_renaming_of_equal_headers():
 )
 def test_series_and_values_may_have_names_that_mean_more(columns):
     assert_holds(load(long(ONE, **columns)), {"": WT})
+
+
+def test_a_long_table_may_have_rows_of_units_and_sums():
+    header, *rows = long(ONE, gene="{gene}", time="{t}", rep="{r}", value="{v}")
+    assert_holds(load([header, ["", "h", "-", "TPM"], *rows, ["Total", 480, 72, 390]]), {"": WT})
+
+
+def test_a_series_that_is_spelled_in_two_ways_is_warned_of():
+    rows = long(ONE, gene="{gene}", time="{t}", rep="{r}", value="{v}")
+    rows[3][0] = "DBP"
+    assert "'Dbp' and 'DBP' were read as two series" in load(rows).warnings[0]
 
 
 def test_doses_below_a_header_are_not_replicates():

@@ -362,14 +362,17 @@ def test_rows_of_a_wide_table_are_divided_on_request():
     header, *wild = wide(ONE, ("gene", "ZT{t}_{r}"))
     rows = [["genotype", *header], *(["WT", *row] for row in wild)]
     rows += [["KO", *row] for row in wide(BOTH[12:])]
-    rows = [[row[1], row[0], *row[2:]] for row in rows]
-    assert len(load(rows).ids) == 8
-    assert_holds(load(rows, by="genotype"), {"WT": WT, "KO": KO})
+    for table in rows, [[row[1], row[0], *row[2:]] for row in rows]:
+        unasked = load(table)
+        assert unasked.ids.tolist() == GENES * 2
+        assert "--by genotype" in unasked.warnings[0]
+        assert_holds(load(table, by="genotype"), {"WT": WT, "KO": KO})
 
 
 @pytest.mark.parametrize(
     "content",
     [
+        "first,second,third,fourth\n5,1,7,2\n1,3,3,9\n4,0,0,2\n",
         "gene,a,b,c,d\ncycle,5,1,7,2\nHr,0,3,3,9\nT,4,0,0,2\n",
         "gene,a,b,c,d\nct,0.5,1.7,2.2,9.1\nTemp,37,36,38,37\nsex,1.5,2.5,1.1,7\n",
         "id,a,b,c,d\nCT001,5,1,7,2\nCT002,1,3,3,9\nCT003,4,0,0,2\n",

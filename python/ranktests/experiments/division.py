@@ -239,6 +239,12 @@ def _refuse_groups(
         ):
             left.append(heading)
             settled.append(labels)
+        elif is_settled and not is_function(labels, cells):
+            absent = [samples.name(k) for k, label in enumerate(labels) if label == ABSENT]
+            samples.warnings.append(
+                f"samples with no {quoted(heading)} ({listed(absent)}) were tested together with "
+                f"those that have one; --by {shlex.quote(heading)} keeps them apart"
+            )
     if not left:
         return
 

@@ -111,7 +111,7 @@ class Source(ABC):
         self._levels.clear()
 
     def numbers_in(self, j: int) -> int:
-        return int(self.counts[j, WHOLE:].sum())
+        return sum(self.counts[j, WHOLE:].tolist())
 
     def is_text(self, j: int) -> bool:
         return bool(self.counts[j, TEXT] > self.numbers_in(j))

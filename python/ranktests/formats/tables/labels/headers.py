@@ -42,6 +42,11 @@ def names_annotation(name: str) -> bool:
     return bool(name) and (names_identifiers(name) or bool(re.fullmatch(_ANNOTATION, name)))
 
 
+def names_total(name: str) -> bool:
+    """Whether this is a usual label of a row of sums."""
+    return re.fullmatch(r"(?i)(?:grand )?(?:totals?|sum):?", name) is not None
+
+
 def names_statistic(name: str) -> bool:
     """Whether this is a header such as ``padj``. A sample may be called ``p`` or ``SD_4``."""
     return role_of(name) is Role.STATISTIC and len(name) > 3 and not re.search(r"(?<!log)\d", name)

@@ -11,6 +11,8 @@ import unicodedata
 from enum import Enum, auto
 from functools import lru_cache
 
+_WORD, _HUMP = re.compile(r"[^\W_]+"), re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+
 
 class Role(Enum):
     TIME = auto()
@@ -40,7 +42,7 @@ def tokens(name: str) -> list[str]:
     if not name.isascii():
         letters = unicodedata.normalize("NFKD", name)
         name = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold())
+    return _WORD.findall(_HUMP.sub(" ", name).casefold())
 
 
 def _words(text: str) -> frozenset[str]:
@@ -145,6 +147,11 @@ _VOCABULARY = {
     ),
 }
 
+# Most names of genes hold none of these, and a table may have 200,000 of them as headers.
+_OF_TIME = frozenset({*_TIME, *_CLOCKS, *_AGE, *_UNITS, *_DURATION, *_DATE, "t", "tp", "h", "d"})
+_KNOWN = _OF_TIME.union(*_VOCABULARY.values())
+_DEGREES = re.compile(r"(?i)[°º]\s*[CF]\b|^T\s*[°º]|℃|[(\[]C[)\]]")
+
 
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> Role | None:
@@ -153,8 +160,10 @@ def role_of(name: str) -> Role | None:
     >>> [role_of(name).name for name in ("Zeit (h)", "mouse strain", "Maus-Nr.", "T° 600")]
     ['TIME', 'GROUP', 'REPLICATE', 'HOUSEKEEPING']
     """
-    if re.search(r"(?i)[°º]\s*[CF]\b|^T\s*[°º]|℃|[(\[]C[)\]]", name):
+    if _DEGREES.search(name):
         return Role.HOUSEKEEPING
+    if _KNOWN.isdisjoint(tokens(name)):
+        return None
     if time_rank(name) >= 1:
         return Role.TIME
     words = set() if is_unnamed(name) else set(tokens(name))
@@ -178,7 +187,7 @@ def time_rank(name: str) -> float:
     """
     words = tokens(name)
     known = set(words)
-    if not words or known & _OTHER_TIMES or "°" in name:
+    if not known & _OF_TIME or known & _OTHER_TIMES or "°" in name:
         return 0
     if clock_of(name):
         return 5

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..source import Selection, Source
 from ..table import Table
-from .blocks import choose_block
+from .blocks import choose_block, cut_units_and_total
 from .doubts import doubt_comments
 from .fields import Fields
 from .heads import settle_head
@@ -19,6 +19,7 @@ def arrange(source: Source, selection: Selection) -> Table:
     if selection.layout == "wide" and selection.axis:
         return read_wide(source, selection)
     settle_head(source)
+    cut_units_and_total(source)
     filled = source.fill_down()
     fields = Fields(source, selection)
     table = None if selection.layout == "wide" else read_long(fields)

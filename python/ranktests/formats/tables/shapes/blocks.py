@@ -8,10 +8,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ....support.wording import counted, listed
+from ....support.wording import counted, listed, quoted
 from ..cells import TEXT, WHOLE, kinds_of
 from ..labels.clues import is_absent
-from ..labels.headers import shape
+from ..labels.headers import names_times, names_total, shape
 from ..labels.times import before_renaming, like_the_first
 from ..labels.words import Role, role_of
 from ..source import Source
@@ -141,6 +141,21 @@ def cut_below_series(source: Source) -> None:
         end -= 1
     if Role.HOUSEKEEPING in roles or "0" in usual:
         _cut(source, end)
+
+
+def cut_units_and_total(source: Source) -> None:
+    """Leaves out a first row of units and a last row of sums, if each other row has a time."""
+    names = source.names[: source.width]
+    times = [j for j, name in enumerate(names) if j and names_times(name) and source.numbers_in(j)]
+    if not times or len(source.rows) < 4 or source.is_all_data:
+        return
+    if not _readings(source, 0) and not source.row(0)[0] and not source.is_text(times[0]):
+        source.messages.append(f"skipped {source.row_name(0)}, which continues the header")
+        source.narrow(1, len(source.rows))
+    last, before = source.row(-1)[0], source.row(-2)[0]
+    if names_total(last) and not names_total(before):
+        source.messages.append(f"left out the last row, {quoted(last)}")
+        source.narrow(0, len(source.rows) - 1)
 
 
 def _readings(source: Source, i: int) -> int:

@@ -21,7 +21,7 @@ from ..labels.headers import (
     spreads_among,
 )
 from ..labels.times import as_numbers, before_renaming, holds_time, is_schedule
-from ..labels.words import is_unnamed
+from ..labels.words import Role, is_unnamed, role_of
 from ..source import Selection, Source
 
 
@@ -129,6 +129,9 @@ class Columns:
         first, *rest = self.used
         named = [j for j in rest if self.names[j] and names_identifiers(self.names[j])]
         if first not in taken and self._labels_rows(first, rest, axis):
+            is_factor = role_of(self.names[first]) is Role.GROUP and axis and named
+            if is_factor and 2 * len(set(cells := self.cells(first))) <= len(cells):
+                return named[0]
             # pandas and R write row numbers in front of the identifiers.
             unnamed = re.fullmatch("|Unnamed: 0", self.names[first])
             return named[0] if named and unnamed and self._numbered_rows(first) else first

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
+import shlex
+import unicodedata
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ....support.wording import listed, quoted
-from ..labels.headers import names_times
+from ..labels.headers import names_times, names_total
 from ..labels.times import as_numbers, counts_up, holds_time, is_even
 from ..labels.words import TIME_WORDS, Role, role_of
 from ..source import Source
@@ -83,6 +85,20 @@ def doubt_columns(source: Source, ids: list[Any] | None, columns: list[int]) -> 
             )
 
 
+def doubt_stacked_groups(source: Source, ids: list[Any]) -> None:
+    """Warns if each series has a row for each level of a factor."""
+    for j in range(source.width):
+        if role_of(source.names[j]) is Role.GROUP and source.is_text(j):
+            levels, series = source.levels(j).labels, len(set(map(str, ids)))
+            if 1 < len(levels) < len(ids) and 3 * series <= 2 * len(ids):
+                source.warnings.append(
+                    f"the series have a row for each {quoted(source.names[j])} ({listed(levels)}), "
+                    f"which the result will not show; give --by {shlex.quote(source.names[j])} to "
+                    "keep the groups apart (in Python: by=)"
+                )
+                return
+
+
 def doubt_times_among(source: Source, ids: list[Any], values: NDArray[Any]) -> None:
     """Stops at a row of times that has series above it, as after sorting by name."""
     for i, label in enumerate(ids[:_ROWS_COMPARED]):
@@ -93,6 +109,23 @@ def doubt_times_among(source: Source, ids: list[Any], values: NDArray[Any]) -> N
                     f"the row {quoted(label)} looks like the samples' times, but stands among the "
                     "series; move it below the header, or give the option layout 'wide'"
                 )
+
+
+def doubt_spellings(ids: list[Any], sizes: NDArray[Any]) -> list[str]:
+    """A warning, if a long table's series with few values is another one spelled differently."""
+    rare = np.flatnonzero(2 * sizes < sizes.max())[:_ROWS_COMPARED].tolist()
+    if not rare:
+        return []
+    suspects = {_folded(ids[k]): k for k in rare}
+    for k, label in enumerate(ids):
+        if (other := suspects.get(_folded(label), k)) != k:
+            names = f"{quoted(label)} and {quoted(ids[other])}"
+            return [f"{names} were read as two series; if they are one, spell them alike"]
+    return []
+
+
+def _folded(label: Any) -> str:
+    return unicodedata.normalize("NFKC", str(label)).casefold().rstrip(".")
 
 
 def doubt_comments(ids: NDArray[Any] | None) -> tuple[str, ...]:
@@ -117,7 +150,7 @@ def _is_shared(ids: list[str], column: NDArray[Any]) -> bool:
 
 
 def _is_total(label: Any, values: Any) -> bool:
-    if len(values) < 3 or not re.fullmatch(r"(?i)(?:grand )?(?:totals?|sum):?", label):
+    if len(values) < 3 or not names_total(label):
         return False
     values = values.astype(float)
     with np.errstate(all="ignore"):

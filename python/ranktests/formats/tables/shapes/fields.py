@@ -108,12 +108,16 @@ class Fields:
             return max(found, key=self._rank, default=None)
         if not self.source.has_header or (self.has_timed_headers and self.selection.axis):
             return None
-        named = [j for j in self.used if time_rank(self.names[j]) >= 1]
+        timed = (j for j, role in self.roles.items() if role is not None)
+        named = [j for j in timed if time_rank(self.names[j]) >= 1]
         first = [j for j in self.used[:_FIRST_COLUMNS] if j not in named]
         # If most headers are like "time 0", they name the samples.
         if len(named) > 2 and 3 * len(named) > 2 * len(self.used) - 2:
             named = [j for j in named if not re.search(r"\d", self.names[j])]
-        ranks = {j: self._rank(j) for j in named + first if j not in (self.chosen or ())}
+        ranks = {j: self._rank(j) for j in named if j not in (self.chosen or ())}
+        if max(ranks.values(), default=0) >= EVEN_NUMBERS:
+            first = list(filter(self.source.is_text, first))  # Bare numbers would rank no higher.
+        ranks |= {j: self._rank(j) for j in first if j not in (self.chosen or ())}
         best = max(ranks, key=ranks.__getitem__, default=None)
         return best if best is not None and ranks[best] > 0 else None
 
@@ -136,6 +140,8 @@ class Fields:
         """How surely the column holds times; 0 if it does not."""
         name = self.names[j]
         if time_rank(name) >= 1:
+            if name.lower() == "second" and "first" in map(str.lower, self.names):
+                return 0
             clue = clue_of(name, self._leading_labels(j))
             if clue and is_short_time_name(name):
                 # Columns may be lettered a, b, c, d, or hold each row's min and max.
@@ -199,6 +205,8 @@ class Fields:
         if self.roles[j] or (not is_first if is_nameless else re.search(r"\d", name)):
             return 0
         if not (is_first or self._is_round(j)) or not self.source.numbers_in(j):
+            return 0
+        if self.numbers_rows(j):
             return 0
         numbers = as_numbers(self.source.levels(j).labels) or []
         is_log = is_first and len(numbers) == self.height and is_steady(numbers)

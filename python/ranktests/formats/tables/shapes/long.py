@@ -20,6 +20,7 @@ from ..labels.times import holds_time
 from ..labels.words import Role, is_unnamed
 from ..table import Table
 from .columns import choose_columns
+from .doubts import doubt_spellings
 from .fields import Fields
 
 if TYPE_CHECKING:
@@ -198,6 +199,7 @@ class _LongTable:
         rows = self.samples.first_rows()
         annotations = {source.title(j): source.levels(j).of_rows(rows) for j in self.keys}
         ids = self._ids()
+        source.warnings += doubt_spellings(ids, np.bincount(self.series.of_rows))
         ids, origins = self._part_repeats(ids, annotations)
         annotations = {name: [row[k] for k in origins] for name, row in annotations.items()}
         order = self._sample_order(annotations, rows[origins])

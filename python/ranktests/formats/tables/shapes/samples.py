@@ -183,7 +183,9 @@ def _describing_columns(fields: Fields) -> tuple[list[int], list[int]]:
     describing, housekeeping = [], []
     for j in fields.used:
         name, role = fields.names[j], fields.roles[j]
-        is_other_time = time_rank(name) >= 3 and len(name) > 3 and _rises(fields, j)
+        is_other_time = (
+            role is Role.TIME and time_rank(name) >= 3 and len(name) > 3 and _rises(fields, j)
+        )
         is_known = j in (time, fields.sample) or j >= source.width or fields.is_named_factor(j)
         if is_known or is_other_time:
             describing.append(j)

@@ -33,7 +33,7 @@ from ..source import Selection, Source
 from ..table import Table
 from .blocks import cut_below_series, tables_abreast
 from .columns import choose_columns
-from .doubts import doubt_columns, doubt_rows, doubt_times_among, without_sums
+from .doubts import doubt_columns, doubt_rows, doubt_stacked_groups, doubt_times_among, without_sums
 
 _MOST_DESCRIPTIONS = 40
 _NAMES_COMPARED = 400
@@ -59,6 +59,7 @@ def read_wide(source: Source, selection: Selection) -> Table:
         doubt_columns(source, ids, roles.values)
     if ids and selection.layout == "auto" and not source.is_all_data:
         doubt_times_among(source, ids, values)
+        doubt_stacked_groups(source, ids)
     return Table(
         values,
         ids=ids,
