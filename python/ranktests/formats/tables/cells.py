@@ -85,6 +85,10 @@ def _with_exact_integers(
     values: NDArray[Any], grid: Grid, start: int, columns: Sequence[int]
 ) -> NDArray[Any]:
     """``values``, as objects if some are integers that a float would round."""
+    # Most tables have none, and this look at them makes no copy.
+    ends = (end.reduce(values, axis=None, initial=0) for end in (np.fmin, np.fmax))
+    if max(map(abs, ends)) < 2.0**53:
+        return values
     size = np.abs(values)
     exact = {}
     for row, j in np.argwhere((size >= 2.0**53) & (size < np.inf)).tolist():
