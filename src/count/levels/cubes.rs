@@ -11,6 +11,10 @@ use crate::count::polynomial::{add_convolution, integrate};
 use crate::residues::{Field, Lanes, Vectors, vectorised};
 use crate::{Control, Result};
 
+/// Most of the time goes to waiting for the earlier level, so the start of each face is asked for early.
+const FACES_AHEAD: usize = 4;
+const FETCHED_LANES: usize = 64;
+
 /// A face of an earlier cube that is added to a face of the new one.
 ///
 /// Both vary in the elements that are open in both. The other bits are all set in the source, and
@@ -105,7 +109,7 @@ impl<'a> Cubes<'a> {
     ) -> Result<()> {
         let kernel = Kernel { vectors, fields: &self.fields[..batches], primes: &self.primes };
         let (mut face_start, mut factor_start) = (0, 0);
-        for (index, cube) in self.queue.iter().enumerate() {
+        for cube in &self.queue {
             let exponents = &self.exponents[cube.cells.start as usize..cube.cells.end as usize];
             let (start, len) = (values.len(), cube.len as usize);
             let (width, faces_end) = (len * batches, cube.faces_end as usize);
@@ -114,12 +118,12 @@ impl<'a> Cubes<'a> {
             if cells.len() > 1 << 14 {
                 control.check()?;
             }
-            if let Some(next) = self.queue.get(index + 1) {
-                for (face, _) in &self.faces[faces_end..next.faces_end as usize] {
-                    kernel.fetch(face);
+            for (number, (face, factors_end)) in
+                (face_start..faces_end).zip(&self.faces[face_start..])
+            {
+                if let Some((later, _)) = self.faces.get(number + FACES_AHEAD) {
+                    kernel.fetch(later);
                 }
-            }
-            for (face, factors_end) in &self.faces[face_start..faces_end] {
                 let factors = &self.factors[factor_start..*factors_end as usize];
                 factor_start = *factors_end as usize;
                 if factors.is_empty() {
@@ -174,8 +178,13 @@ struct Kernel<'a, V> {
 impl<V: Vectors> Kernel<'_, V> {
     #[inline(always)]
     fn fetch(self, face: &Face) {
-        let first = face.source.as_ptr().wrapping_add(face.first_cell() * face.width());
-        (0..4).for_each(|line| self.vectors.prefetch(first.wrapping_add(2 * line)));
+        let start = face.first_cell() * face.width();
+        let (mut lane, end) = (start, face.source.len().min(start + FETCHED_LANES));
+        while lane < end {
+            self.vectors.prefetch(face.source.as_ptr().wrapping_add(lane));
+            // Two of them fill a line of the cache.
+            lane += 2;
+        }
     }
 
     /// Adds coefficients of all batches.
