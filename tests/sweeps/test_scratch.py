@@ -24,7 +24,7 @@ SMALL = {"method": "levels", "max_memory": 4e5}
 
 @pytest.fixture(scope="module")
 def expected():
-    with pytest.raises(rt.LimitError, match="max_memory"):
+    with pytest.raises(rt.LimitError, match=r"max_memory.*scratch="):
         POSET.count_linear_extensions(**SMALL)
     return POSET.count_linear_extensions("split")
 
@@ -152,6 +152,28 @@ def test_a_count_that_no_disk_holds_is_refused_at_once(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_disk_that_looks_too_small_gets_a_warning(tmp_path, expected, monkeypatch):
+    usage = shutil.disk_usage(tmp_path)._replace(free=POSET.plan("levels").memory / 2)
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
+    with pytest.warns(RuntimeWarning, match=r"needs roughly .* MB of scratch, and only"):
+        assert POSET.count_linear_extensions(scratch=tmp_path, **SMALL) == expected
+
+
+def test_a_long_count_flushes_each_level_before_it_drops_the_last(tmp_path, expected, monkeypatch):
+    flushed = []
+
+    def fsync(descriptor, real=os.fsync):
+        flushed.append(len(list(tmp_path.glob("*/level-*"))))
+        if len(flushed) < 4:
+            real(descriptor)
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    monkeypatch.setattr(files, "_WORTH_FLUSHING", 0)
+    assert POSET.count_linear_extensions(scratch=tmp_path, **SMALL) == expected
+    # A level and its checkpoint, while the level before is still there.
+    assert flushed[:6] == [1, 1, 2, 2, 2, 2]
+
+
 def test_two_counts_do_not_share_their_files(tmp_path, expected):
     refusals = []
 
@@ -181,6 +203,8 @@ def test_the_command_takes_a_scratch_folder(tmp_path, expected, heights, capsys)
     covers = set(POSET.covers)
     rows = [" ".join(str(int((a, b) in covers)) for b in POSET.elements) for a in POSET.elements]
     (tmp_path / "poset.txt").write_text("\n".join(rows))
+    assert main(["count", str(tmp_path / "poset.txt"), "--max-memory", "400k"]) == 1
+    assert "--scratch DIR" in capsys.readouterr().err
     flags = ["--scratch", str(tmp_path), "--max-memory", "400k"]
     assert main(["count", str(tmp_path / "poset.txt"), *flags]) == 0
     assert capsys.readouterr().out == f"{expected}\n"

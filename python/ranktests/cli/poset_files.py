@@ -57,6 +57,7 @@ def warn(file: PosetFile) -> None:
 
 def _with_flags(message: str) -> str:
     message = re.sub(r"\S*estimate_linear_extensions(\(\))?", "--estimate", message)
+    message = message.replace("count_linear_extensions(scratch=FOLDER)", "--scratch DIR")
     return re.sub(r"format='(\w+)'", r"--format \1", message)
 
 

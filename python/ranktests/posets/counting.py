@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from .._core import counting as core
 from ..support import checks
+from ..support.errors import LimitError
 from ..support.jobs import Job, Progress
 from .labelled import LabelledOrder
 from .plan import CountingPlan, CountingStep
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from ..support.files import FilePath
 
 _METHODS = core.methods()
+_USE_THE_DISK = "count_linear_extensions(scratch=FOLDER) can use the disk"
 
 
 class Counting(LabelledOrder):
@@ -35,7 +37,7 @@ class Counting(LabelledOrder):
         """The exact number of linear extensions.
 
         ``method`` forces a route; ``plan`` shows which one ``"auto"`` takes. ``threads`` defaults
-        to all cores, and ``max_memory`` (bytes) to three quarters of what is available. Work past
+        to all cores, and ``max_memory`` (bytes) to three quarters of the free memory. Work past
         that or past ``timeout`` (seconds) raises ``LimitError``. ``progress`` is ``None`` for a
         bar on a terminal, a ``bool`` to insist, or a function of the finished share.
 
@@ -63,11 +65,16 @@ class Counting(LabelledOrder):
             progress=progress,
             advice="estimate_linear_extensions() can approximate the count",
         ) as job:
-            if is_here:
-                return core.count(self._order, method, job)
-            from .. import sweeps
+            if not is_here:
+                from .. import sweeps
 
-            return sweeps.count(self._order, method, scratch, executor, job)
+                return sweeps.count(self._order, method, scratch, executor, job)
+            try:
+                return core.count(self._order, method, job)
+            except LimitError as error:
+                if "max_memory" in str(error) and method in ("auto", "levels"):
+                    error.args = (f"{error}; {_USE_THE_DISK}",)
+                raise
 
     def plan(
         self,

@@ -30,6 +30,8 @@ _SLOWDOWN = 3
 _QUICK_SECONDS = 0.5
 #: A cube is made from a few dozen others, and each thread makes its own.
 _CUBES_IN_MEMORY = 200
+#: Two levels in files, over the bytes that are planned for a count in memory.
+_DISK_OVER_MEMORY = 1.25
 #: No estimate of the bytes is too high by more than this factor.
 _DOUBT = 5
 
@@ -129,7 +131,7 @@ class _Counter:
 
     def _sweep_files(self, part: core.Part, store: Scratch) -> int:
         store.open()
-        needed = part.estimate()[3]
+        needed = _DISK_OVER_MEMORY * part.estimate()[3]
         try:
             try:
                 if (checkpoint := store.load()) is not None:
@@ -141,13 +143,19 @@ class _Counter:
                 warnings.warn(message, RuntimeWarning, stacklevel=2)
             if needed > _DOUBT * (free := shutil.disk_usage(store.path).free):
                 raise OSError(errno.ENOSPC, f"only {_size(free)} are free")
+            if needed > free:
+                message = (
+                    f"this count needs roughly {_size(needed)} of scratch, "
+                    f"and only {_size(free)} are free in {self._folder}"
+                )
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
             recipe = self._recipe(part, core.max_memory(self._job) / _CUBES_IN_MEMORY)
             return self._sweep(Checkpoint(recipe, []), part, store)
         except OSError as error:
             if error.errno not in (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC)):
                 raise
             message = (
-                f"no space is left for this count, which needs roughly {_size(2 * needed)} of "
+                f"no space is left for this count, which needs roughly {_size(needed)} of "
                 "scratch; with more room it goes on from its last finished level"
             )
             raise OSError(errno.ENOSPC, message, str(self._folder)) from error

@@ -10,8 +10,10 @@ from __future__ import annotations
 import errno
 import hashlib
 import json
+import math
 import os
 import shutil
+import time
 import uuid
 import zipfile
 from contextlib import suppress
@@ -38,6 +40,9 @@ _LARGEST_BLOCK = 2**19
 _LARGEST_PIECE = 2**31
 _PIECES_FOR_WORKERS = 64
 _LEAST_BLOCKS_IN_PIECE = 64
+#: After so many seconds of work, a count is worth guarding against a crash of the machine. Until
+#: then its levels may stay in the system's cache, and most never reach the disk.
+_WORTH_FLUSHING = 600.0
 
 
 class Checkpoint(NamedTuple):
@@ -58,6 +63,7 @@ class Scratch:
         self.path = folder / f"ranktests-{digest[:20]}"
         self._executor = executor
         self._lock: core.Lock | None = None
+        self._flush_from = time.monotonic() + _WORTH_FLUSHING
 
     def open(self) -> None:
         if self._lock is None:
@@ -98,6 +104,7 @@ class Scratch:
         checkpoint = Checkpoint(recipe, residues, level, cells)
         if identity != self._identity or not set(_files(checkpoint)) <= set(os.listdir(self.path)):
             raise damaged
+        self._flush_from = -math.inf
         return checkpoint
 
     def save(self, checkpoint: Checkpoint) -> None:
@@ -109,6 +116,11 @@ class Scratch:
         rows, reach = (nothing, nothing) if level is None else (level.rows, level.reach)
         with (draft := self.path / "draft").open("wb") as file:
             np.savez(file, header=np.frombuffer(header, np.uint8), rows=rows, reach=reach)
+        if time.monotonic() >= self._flush_from:
+            for name in [*_files(checkpoint), draft.name]:
+                # Windows flushes only a file that is open for writing.
+                with (self.path / name).open("r+b") as written:
+                    os.fsync(written.fileno())
         draft.replace(self.path / _CHECKPOINT)
         self._keep_only([_CHECKPOINT, *_files(checkpoint)])
 
