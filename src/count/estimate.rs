@@ -15,6 +15,10 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    pub fn fits(&self, control: &Control) -> bool {
+        self.bytes < 1e6 || self.bytes < control.free_memory() as f64
+    }
+
     /// The seconds, made steeply worse if the memory may not suffice.
     pub fn cost(&self, control: &Control) -> f64 {
         if self.bytes < 1e6 {

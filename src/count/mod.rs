@@ -25,4 +25,4 @@ mod tests;
 
 pub use self::estimate::{Estimate, PRODUCT_NANOSECONDS};
 pub use self::planner::bound::primes_for;
-pub use self::planner::{Choices, Method, Plan, count, part};
+pub use self::planner::{Choice, Choices, Method, Plan, count, part};

@@ -11,6 +11,7 @@ use super::pieces::Pieces;
 use super::planner::bound;
 use super::planner::part::{Part, Route};
 use super::split::Splitting;
+use super::symmetry::{Group, lattice};
 use super::{Method, Plan, folding, small};
 use crate::control::Limits;
 use crate::residues::Instructions;
@@ -194,6 +195,42 @@ fn modules_are_found_inside_prime_posets() {
         let poset = Poset::new(7, &pairs).unwrap();
         assert_eq!(Plan::new(&poset, Method::Levels, &Control::default()).unwrap().parts.len(), 2);
         check_all_routes(&poset);
+    }
+}
+
+#[test]
+fn steps_between_orbits_carry_every_extension() {
+    let (mut rng, control) = (Rng::seed_from_u64(8), Control::default());
+    for round in 0..40 {
+        // Copies of a random poset in a ring, each with the same relations to the next.
+        let (size, copies) = (2 + round % 3, 2 + round % 4);
+        let mut pairs = Vec::new();
+        for (a, b, step) in itertools::iproduct!(0..size, 0..size, 0..2) {
+            if a < b && rng.random_bool(0.6) {
+                pairs.extend((0..copies).map(|k| (k * size + a, (k + step) % copies * size + b)));
+            }
+        }
+        let (n, poset) = (size * copies, Poset::new(size * copies, &pairs).unwrap());
+        if n > 15 {
+            continue;
+        }
+        let group = Group::of(&poset, 1.0, &control).unwrap();
+        let (mut by_rank, mut before_copies) = (vec![BigUint::ZERO; n], BigUint::ZERO);
+        let orbit = |v: usize| (0..n).filter(|&u| group.orbits[u] == group.orbits[v]).collect_vec();
+        let (firsts, lasts) = (orbit(0), orbit(n - 1));
+        let count = lattice::visit_steps(&poset, &group, &control, |step| {
+            by_rank[step.rank] += &step.paths;
+            if lasts.contains(&step.element) {
+                before_copies +=
+                    step.paths.clone() * firsts.iter().filter(|&&v| step.comes_after(v)).count();
+            }
+        });
+        assert!(by_rank.iter().all(|paths| Ok(paths) == count.as_ref()));
+        assert_eq!(count, Ok(reference(&poset)));
+        let with = |pair| Poset::new(n, &[&pairs[..], &[pair]].concat()).ok();
+        let ordered = itertools::iproduct!(firsts, lasts).filter(|(a, b)| a != b).filter_map(with);
+        let expected: BigUint = ordered.map(|poset| small::count(&poset).unwrap()).sum();
+        assert_eq!(before_copies, expected);
     }
 }
 

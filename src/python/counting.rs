@@ -42,7 +42,7 @@ type Summary = (String, usize, usize, usize, usize, f64, f64, f64);
 
 fn summary(part: &Part) -> Summary {
     let lazy = part.lazy_count();
-    let Estimate { states, seconds, bytes } = part.estimate;
+    let (Estimate { states, bytes, .. }, seconds) = (part.estimate, part.seconds());
     let (core, primes) = (&part.core, part.primes.len() * LANES);
     (part.route.method().name(), core.total_len(), core.len(), lazy, primes, states, seconds, bytes)
 }

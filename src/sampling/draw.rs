@@ -3,12 +3,14 @@
 use rand::{Rng, RngExt};
 use rand_distr::Beta;
 
+use crate::count::Estimate;
+use crate::count::folding::Core;
 use crate::count::probabilities::network::{Kind, Network, Node, Side, Term};
 use crate::count::probabilities::numbers::Wides;
-use crate::count::probabilities::reading::{self, Outlook};
+use crate::count::probabilities::reading;
 use crate::count::probabilities::volumes::NodeVolumes;
 use crate::count::probabilities::wide::Wide;
-use crate::{Control, Poset, Result};
+use crate::{Control, Error, Poset, Result};
 
 pub struct Drawer<'a> {
     network: Network<'a>,
@@ -21,7 +23,13 @@ impl<'a> Drawer<'a> {
     /// A quick guess at what `size` extensions of a connected poset take; infinite if its network
     /// would not fit.
     pub fn nanoseconds(poset: &Poset, size: usize, control: &Control) -> Result<f64> {
-        let Outlook { seconds, terms_per_state, folded } = Outlook::new(poset, control)?;
+        let Estimate { states, seconds, .. } = match reading::outlook(poset, control) {
+            Ok(need) if need.fits(control) => need,
+            Ok(_) | Err(Error::TooLarge(_)) => return Ok(f64::INFINITY),
+            Err(error) => return Err(error),
+        };
+        let terms_per_state = 1.0 + states.log2() / 2.0;
+        let folded = Core::new(poset).folds.len() as f64;
         let each = poset.len() as f64 * (200.0 + 50.0 * terms_per_state + 10.0 * folded);
         Ok(2e9 * seconds + each * (size + 1) as f64)
     }

@@ -120,6 +120,16 @@ def test_fractions_agree_with_counts_and_with_floats(name):
         assert precedence[a, b] == chance_by_counting(poset, a, b)
 
 
+def test_a_lattice_with_millions_of_ideals_is_read_by_its_orbits():
+    poset = rt.generators.boolean(6)
+    ranks = poset.rank_probabilities(exact=True, max_memory=3e7)
+    precedence = poset.precedence_probabilities(exact=True, max_memory=3e7)
+    assert {*ranks.sum(axis=0), *ranks.sum(axis=1)} == {1}
+    assert (precedence.sum(axis=0) == ranks @ np.arange(64).astype(object)).all()
+    a, b = np.argwhere((precedence > 0.9) & (precedence < 1))[0]
+    assert precedence[a, b] == chance_by_counting(poset, a, b)
+
+
 def test_threads_do_not_change_a_single_bit():
     poset = random_dag(52, 4, 3)
     assert poset.plan("split").steps[0].states > 20_000
@@ -174,6 +184,13 @@ def test_a_hopeless_poset_is_pointed_to_the_estimate(method):
         getattr(rt.Poset(10_001), method)()
     with pytest.raises(rt.LimitError, match="memory"):
         getattr(random_dag(45, 4, 0), method)(max_memory=10_000)
+
+
+def test_a_refusal_names_the_limit_that_binds():
+    with pytest.raises(rt.LimitError, match=r"about \S+ hours; "):
+        random_dag(300, 5, 0).rank_probabilities()
+    with pytest.raises(rt.LimitError, match=r"about \d+ MB, more than the 2.0 MB allowed"):
+        random_dag(60, 4, 0).rank_probabilities(max_memory=2e6)
 
 
 def test_estimates_are_within_their_errors():

@@ -15,8 +15,8 @@ use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 
+pub use self::order::Order;
 use self::order::Step;
-pub use self::order::{MAX_CORE, MAX_WIDTH, Order};
 use self::sparse::{Accumulator, Sparse};
 use super::folding::Core;
 use super::polynomial::Polynomial;

@@ -4,12 +4,12 @@ use fixedbitset::FixedBitSet;
 
 use crate::count::estimate::Estimate;
 use crate::count::folding::Core;
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 
 /// The most neighbours that an element may have when its turn comes.
-pub const MAX_WIDTH: usize = 7;
+const MAX_WIDTH: usize = 7;
 /// The closure of the order is held in memory.
-pub const MAX_CORE: usize = 8192;
+const MAX_CORE: usize = 8192;
 
 /// Integrates out `element`, and leaves a function of `scope`.
 #[derive(Clone, Debug)]
@@ -125,6 +125,26 @@ impl Greedy<'_> {
 }
 
 impl Order {
+    /// The least that [`new`](Self::new) takes to search.
+    pub fn seconds(core: &Core) -> f64 {
+        if core.len() > MAX_CORE { 0.0 } else { 5e-9 * (core.len() * (core.len() + 400)) as f64 }
+    }
+
+    /// Why [`new`](Self::new) has found no order.
+    pub fn refusal(core: &Core) -> Error {
+        let (n, all) = (core.len(), core.total_len());
+        if n > MAX_CORE {
+            let limit = format!("elimination takes {MAX_CORE} elements at most after folding");
+            return Error::TooLarge(format!("{limit}, not {n}"));
+        }
+        // A monomial in that many variables must fit in 32 bits.
+        let width = (f64::from(u32::MAX).log(all as f64 + 1.0) as usize).min(MAX_WIDTH);
+        Error::TooLarge(format!(
+            "elimination needs a treewidth of about {width} or less on {all} elements, and found \
+             no order that narrow"
+        ))
+    }
+
     /// The cheapest of several greedy orders that end with `last`, if any is narrow enough. `rival`
     /// is the cost of another route, in seconds: planning takes only a small share of it.
     pub fn new(

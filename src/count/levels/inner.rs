@@ -12,6 +12,8 @@ const MAX_DIMENSION: u32 = 14;
 const MAX_CUBE_LANES: usize = 1 << 17;
 /// Of the time of the count.
 const SAMPLING_SHARE: f64 = 0.02;
+/// What choosing takes, for each pair of elements.
+const CHOOSING_SECONDS: f64 = 2e-8;
 /// The rule of thumb is trusted as much as a sample of this size.
 const GUESS_IN_WALKERS: f64 = 100.0;
 
@@ -36,7 +38,8 @@ pub fn choose_within(
     let Recursion { core, roles, shapes } = recursion;
     let (poset, n) = (&core.poset, core.len());
     let mut inner = vec![false; n];
-    let Some(surveyor) = surveyor(poset) else { return Ok(inner) };
+    let is_worth_it = seconds > CHOOSING_SECONDS * (n * n) as f64;
+    let Some(surveyor) = is_worth_it.then(|| surveyor(poset)).flatten() else { return Ok(inner) };
     let walkers = ((SAMPLING_SHARE * seconds / seconds_per_walker(n)) as usize).clamp(8, 1024);
     let mut sample = surveyor.movable(recursion, walkers);
     let below = poset.below();

@@ -7,16 +7,26 @@ use super::lazy::{self, Levelling};
 use super::method::Method;
 use super::route::Route;
 use super::surveys::Surveys;
-use crate::count::elimination::{self, Order};
+use crate::count::elimination::Order;
 use crate::count::estimate::Estimate;
 use crate::count::folding::Core;
 use crate::count::split;
+use crate::count::survey::MAX_CORE;
 use crate::{Control, Error, Result};
 
 /// Below this many seconds, another route is not worth looking for.
 const WORTH_A_RIVAL: f64 = 5e-4;
 /// A first look can be wrong by this factor.
 const ROUGHNESS: f64 = 4.0;
+
+pub struct Choice {
+    pub route: Route,
+    /// Which of the cores: 0 for the poset's, 1 for its dual's.
+    pub side: usize,
+    pub estimate: Estimate,
+    /// Roughly the seconds that it took to choose.
+    pub planning: f64,
+}
 
 /// The first look at the routes for a core. Each list has its cheapest choice first.
 pub struct Choices<'a> {
@@ -25,6 +35,8 @@ pub struct Choices<'a> {
     levellings: Vec<Levelling>,
     deferrals: Vec<Deferral>,
     order: Option<Order>,
+    /// The seconds of planning, beside those of the surveys.
+    spent: f64,
     control: &'a Control<'a>,
 }
 
@@ -38,8 +50,14 @@ impl<'a> Choices<'a> {
     ) -> Result<Self> {
         let is_forced = matches!(method, Method::Levels | Method::Split | Method::Elimination);
         let allows = |route| !is_forced || method == route;
-        let mut choices =
-            Self { surveys: None, levellings: vec![], deferrals: vec![], order: None, control };
+        let mut choices = Self {
+            surveys: None,
+            levellings: vec![],
+            deferrals: vec![],
+            order: None,
+            spent: 0.0,
+            control,
+        };
         if method != Method::Elimination {
             choices.surveys = Surveys::new(cores, batches, control);
         }
@@ -50,35 +68,24 @@ impl<'a> Choices<'a> {
             }
             let rival =
                 choices.levellings.first().map_or(f64::INFINITY, |c| surveys.cost(c.estimate));
-            let fits = cores[0].total_len() <= split::MAX_ELEMENTS;
-            if allows(Method::Split) && fits && rival > WORTH_A_RIVAL {
+            let is_wanted = method == Method::Split
+                || (!is_forced
+                    && rival > WORTH_A_RIVAL
+                    && deferral::is_worth_a_look(surveys, rival));
+            if is_wanted && cores[0].total_len() <= split::MAX_ELEMENTS {
                 choices.deferrals = deferral::first_choices(surveys, &guesses, rival)?;
             }
         } else if allows(Method::Levels) {
-            let estimate = lazy::plain_estimate(&cores[0], batches, control)?;
-            choices.levellings.push(Levelling {
-                side: 0,
-                lazy: vec![false; cores[0].len()],
-                estimate,
-            });
+            choices.levellings = lazy::large_choices(cores, batches, control)?;
         }
         let rival = choices.cost();
-        if allows(Method::Elimination) && rival > WORTH_A_RIVAL {
+        if allows(Method::Elimination) && rival > WORTH_A_RIVAL.max(Order::seconds(&cores[0])) {
             choices.order = Order::new(&cores[0], None, batches, rival, control)?;
+            choices.spent += Order::seconds(&cores[0]);
         }
         match method {
-            Method::Elimination if choices.order.is_none() => {
-                let (width, size) = (elimination::MAX_WIDTH, elimination::MAX_CORE);
-                Err(Error::TooLarge(format!(
-                    "elimination needs a treewidth of {width} or less, lower on large posets, and {size} elements at most after folding"
-                )))
-            }
-            Method::Split if choices.deferrals.is_empty() => {
-                let (all, core) = (split::MAX_ELEMENTS, crate::count::survey::MAX_CORE);
-                Err(Error::TooLarge(format!(
-                    "the split route takes {all} elements at most, and {core} after folding"
-                )))
-            }
+            Method::Elimination if choices.order.is_none() => Err(Order::refusal(&cores[0])),
+            Method::Split if choices.deferrals.is_empty() => Err(split_refusal(&cores[0])),
             _ => Ok(choices),
         }
     }
@@ -99,14 +106,13 @@ impl<'a> Choices<'a> {
         firsts.into_iter().flatten().min_by(|a, b| cost(a).total_cmp(&cost(b)))
     }
 
-    /// The best route, the index of its core, and what it needs.
-    pub fn refined(self) -> Result<(Route, usize, Estimate)> {
-        let ceiling = ROUGHNESS * self.cost();
-        let Self { mut surveys, mut levellings, deferrals, order, control } = self;
+    /// The best route.
+    pub fn refined(self) -> Result<Choice> {
+        let mut ceiling = ROUGHNESS * self.cost();
+        let Self { mut surveys, mut levellings, deferrals, order, spent, control } = self;
         let is_close = |estimate: Estimate, ceiling: f64| estimate.cost(control) <= ceiling;
         let mut finalists = Vec::new();
         finalists.extend(order.map(|order| (order.estimate, 0, Route::Elimination(order))));
-        let mut ceiling = ceiling;
         if let Some(surveys) = &mut surveys
             && deferrals.first().is_some_and(|choice| is_close(choice.estimate, ceiling))
         {
@@ -124,6 +130,18 @@ impl<'a> Choices<'a> {
         let best =
             finalists.into_iter().min_by(|a, b| a.0.cost(control).total_cmp(&b.0.cost(control)));
         let (estimate, side, route) = best.expect("the cheapest of the first look is refined");
-        Ok((route, side, estimate))
+        let planning = spent + surveys.map_or(0.0, |surveys| surveys.spent);
+        Ok(Choice { route, side, estimate, planning })
     }
+}
+
+fn split_refusal(core: &Core) -> Error {
+    let (all, left) = (core.total_len(), core.len());
+    Error::TooLarge(if all > split::MAX_ELEMENTS {
+        format!("the split route takes {} elements at most, not {all}", split::MAX_ELEMENTS)
+    } else if left > MAX_CORE {
+        format!("the split route takes {MAX_CORE} elements at most after folding, not {left}")
+    } else {
+        "the split route found no way to sample the states of this poset".into()
+    })
 }

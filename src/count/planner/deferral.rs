@@ -12,8 +12,6 @@ const MIN_WALKERS: usize = 8;
 /// The share of the states that a new piece must remove, round by round. Rarer pieces are found
 /// once the common ones are out of the way, and may cost more terms than they save states.
 const SHARES: [f64; 7] = [0.2, 0.12, 0.07, 0.04, 0.025, 0.015, 0.01];
-/// A sample and its terms take as long as so many surveys for the `levels` route.
-const EFFORT: usize = 3;
 
 #[derive(Clone, Debug)]
 pub struct Deferral {
@@ -23,8 +21,13 @@ pub struct Deferral {
     pub estimate: Estimate,
 }
 
-/// The choice of these `pieces`, and more to try next, by the first of the `shares` that finds any. `None` if they make too
-/// many moves.
+/// A sample and its terms take as long as so many surveys for the `levels` route.
+fn effort(surveys: &Surveys) -> usize {
+    3 * surveys.cores[0].len().div_ceil(256)
+}
+
+/// The choice of these `pieces`, and more to try next, by the first of the `shares` that finds any.
+/// `None` if they make too many moves.
 fn surveyed(
     surveys: &Surveys,
     (side, pieces): (usize, Pieces),
@@ -55,7 +58,7 @@ fn climb(
     let mut lowest = [f64::INFINITY; 2];
     for round in 0..=shares.len() {
         let before = surveys.spent;
-        let (seed, threaded) = surveys.charge(EFFORT * starts.len(), walkers);
+        let (seed, threaded) = surveys.charge(effort(surveys) * starts.len(), walkers);
         let survey =
             |(): &mut (), start| Ok(surveyed(surveys, start, (walkers, seed), &shares[round..]));
         let results = surveys.control.map_with(starts.drain(..), threaded, || (), survey)?;
@@ -73,6 +76,11 @@ fn climb(
     }
     steps.sort_by(|a, b| surveys.cost(a.estimate).total_cmp(&surveys.cost(b.estimate)));
     Ok(steps)
+}
+
+/// Whether [`first_choices`] could repay its time against a `rival` of so many seconds.
+pub fn is_worth_a_look(surveys: &Surveys, rival: f64) -> bool {
+    surveys.walkers(rival, 4 * effort(surveys)) >= MIN_WALKERS
 }
 
 /// Plausible choices, roughly ranked, from a likely set of lazy elements for each side.
@@ -93,33 +101,36 @@ fn no_pieces() -> Vec<(usize, Pieces)> {
     vec![(0, Pieces::default()), (1, Pieces::default())]
 }
 
-/// Climbs again with larger samples as the budget allows, and then ranks the best afresh, since the
-/// lowest of many noisy estimates is too low.
+/// Climbs again with larger samples for as long as the budget allows. The lowest of many noisy
+/// estimates is too low, so the best are ranked afresh, which may raise the budget.
 pub fn refine(surveys: &mut Surveys, mut choices: Vec<Deferral>) -> Result<Deferral> {
-    let mut walkers = MIN_WALKERS;
+    let start = |choice: &Deferral| (choice.side, choice.splitting.pieces.clone());
+    let (mut walkers, mut is_fresh) = (MIN_WALKERS, false);
     loop {
-        let budget = surveys.budget(choices[0].estimate);
+        let (budget, effort) = (surveys.budget(choices[0].estimate), effort(surveys));
         // The budget may shrink as the choices improve, so the samples grow by stages.
-        let affordable = surveys.walkers(0.6 * budget, 2 * EFFORT * SHARES.len()).min(8 * walkers);
-        if affordable < 2 * walkers || surveys.spent > budget {
-            break;
+        let affordable = surveys.walkers(0.6 * budget, 2 * effort * SHARES.len()).min(6 * walkers);
+        let mut better = Vec::new();
+        if affordable >= 2 * walkers && surveys.spent < budget {
+            (walkers, is_fresh) = (affordable, false);
+            for (starts, shares) in [(no_pieces(), 0), (vec![start(&choices[0])], 4)] {
+                better.extend(climb(surveys, starts, walkers, &SHARES[shares..], f64::INFINITY)?);
+            }
+        } else if is_fresh {
+            return Ok(choices.swap_remove(0));
+        } else {
+            let ceiling = 2.0 * surveys.cost(choices[0].estimate);
+            let close = choices.iter().filter(|choice| surveys.cost(choice.estimate) <= ceiling);
+            let finalists: Vec<_> = close.take(4).map(start).collect();
+            let walkers = surveys.walkers(0.4 * budget, effort * finalists.len());
+            if walkers >= 2 * MIN_WALKERS {
+                better = climb(surveys, finalists, walkers, &[], f64::INFINITY)?;
+            }
+            is_fresh = true;
         }
-        walkers = affordable;
-        let mut finer = climb(surveys, no_pieces(), walkers, &SHARES, f64::INFINITY)?;
-        finer.truncate(3);
-        choices.truncate(1);
-        choices.append(&mut finer);
-        choices.sort_by(|a, b| surveys.cost(a.estimate).total_cmp(&surveys.cost(b.estimate)));
+        if !better.is_empty() {
+            better.sort_by(|a, b| surveys.cost(a.estimate).total_cmp(&surveys.cost(b.estimate)));
+            choices = better;
+        }
     }
-    let ceiling = 2.0 * surveys.cost(choices[0].estimate);
-    choices.retain(|choice| surveys.cost(choice.estimate) <= ceiling);
-    choices.truncate(4);
-    let walkers =
-        surveys.walkers(0.4 * surveys.budget(choices[0].estimate), EFFORT * choices.len());
-    let mut fresh = Vec::new();
-    if walkers >= 2 * MIN_WALKERS {
-        let finalists = choices.iter().map(|c| (c.side, c.splitting.pieces.clone())).collect();
-        fresh = climb(surveys, finalists, walkers, &[], f64::INFINITY)?;
-    }
-    Ok(fresh.into_iter().chain(choices).next().expect("there is a choice to refine"))
 }

@@ -24,16 +24,35 @@ pub struct Levelling {
 pub fn plain_estimate(core: &Core, batches: usize, control: &Control) -> Result<Estimate> {
     let survey = match surveyor(&core.poset) {
         Some(surveyor) => surveyor.survey(&Recursion::plain(core), WALKERS_TO_CLIMB, 0),
-        None => survey_of_large(core, control)?,
+        None => survey_of_large(&Recursion::plain(core), control)?,
     };
     Ok(estimate(&survey, core, batches))
+}
+
+/// The plausible choices for `cores` that are too large for a surveyor, the cheapest first.
+pub fn large_choices(
+    cores: &[Core; 2],
+    batches: usize,
+    control: &Control,
+) -> Result<Vec<Levelling>> {
+    let mut choices = Vec::new();
+    for (side, core) in cores.iter().enumerate() {
+        for lazy in [vec![false; core.len()], guess(&core.poset)] {
+            let survey = survey_of_large(&Recursion::new(core, &lazy), control)?;
+            choices.push(Levelling { side, lazy, estimate: estimate(&survey, core, batches) });
+        }
+    }
+    choices.sort_by(|a, b| a.estimate.cost(control).total_cmp(&b.estimate.cost(control)));
+    Ok(choices)
 }
 
 fn estimate(survey: &Survey, core: &Core, batches: usize) -> Estimate {
     let Survey { states, widest, coefficients, additions, products, .. } = *survey;
     let level = widest * size_of::<Lanes>() as f64 * coefficients / states.max(1.0);
-    let each_batch = 1.5 * additions + 20.0 * coefficients;
-    let nanoseconds = (10.0 + core.len() as f64 / 8.0) * states
+    let n = core.len() as f64;
+    let each_batch = 1.1 * additions + 12.0 * coefficients + 200.0 * n;
+    let nanoseconds = (8.0 + n / 16.0).min(100.0) * states
+        + 2000.0 * n
         + batches as f64 * (each_batch + PRODUCT_NANOSECONDS * (products + core.work));
     Estimate { states, seconds: nanoseconds * 1e-9, bytes: 2.4 * level }
 }

@@ -11,6 +11,6 @@ mod route;
 mod structure;
 mod surveys;
 
-pub use self::choice::Choices;
+pub use self::choice::{Choice, Choices};
 pub use self::method::Method;
 pub use self::plan::{Plan, count};

@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use super::bound;
-use super::choice::Choices;
+use super::choice::{Choice, Choices};
 use super::lazy::plain_estimate;
 use super::method::Method;
 pub use super::route::Route;
@@ -14,7 +14,8 @@ use crate::count::intervals::Sweep;
 use crate::count::levels;
 use crate::count::recursion::Recursion;
 use crate::count::split::Circuit;
-use crate::residues::{self, Field, Instructions, Lanes};
+use crate::poset::modules::search_seconds;
+use crate::residues::{self, Field, Instructions, LANES, Lanes};
 use crate::{Control, Error, Poset, Result};
 
 /// More batches than this at once only spill out of the cache.
@@ -31,6 +32,8 @@ pub struct Part {
     pub bits: f64,
     pub primes: Vec<Lanes>,
     pub estimate: Estimate,
+    /// Roughly the seconds that it took to choose the route.
+    pub planning: f64,
 }
 
 impl Part {
@@ -40,24 +43,26 @@ impl Part {
         let bits = bound::bits(poset, &dual);
         let primes = residues::batches(bits);
         let batches = primes.len();
-        let part = |route, dual, core, estimate| {
-            Ok(Self { poset: poset.clone(), bits, route, dual, core, primes, estimate })
+        let part = |route, dual, core, estimate, planning| {
+            Ok(Self { poset: poset.clone(), bits, route, dual, core, primes, estimate, planning })
         };
         if method == Method::Ideals {
             let core = Core::unfolded(poset);
             let estimate = plain_estimate(&core, batches, control)?;
-            return part(Route::Ideals, false, core, estimate);
+            return part(Route::Ideals, false, core, estimate, 0.0);
         }
         let core = Core::new(poset);
         if core.len() == 1 {
             let seconds = 1e-9 * PRODUCT_NANOSECONDS * core.work * batches as f64;
             let bytes = (4 * size_of::<Lanes>() * poset.len()) as f64;
-            return part(Route::Folding, false, core, Estimate { states: 0.0, seconds, bytes });
+            let estimate = Estimate { states: 0.0, seconds, bytes };
+            return part(Route::Folding, false, core, estimate, 0.0);
         }
         let cores = [core, Core::new(&dual)];
-        let (route, side, estimate) = Choices::new(&cores, method, batches, control)?.refined()?;
+        let Choice { route, side, estimate, planning } =
+            Choices::new(&cores, method, batches, control)?.refined()?;
         let [first, second] = cores;
-        part(route, side == 1, if side == 1 { second } else { first }, estimate)
+        part(route, side == 1, if side == 1 { second } else { first }, estimate, planning)
     }
 
     /// The sweep over all of `poset`, if it is an interval order.
@@ -73,7 +78,24 @@ impl Part {
         let bits = bound::bits(poset, &poset.dual());
         let ((estimate, route), primes) = (choice(bits), residues::batches(bits));
         let core = Core::unfolded(poset);
-        Self { poset: poset.clone(), route, dual: false, core, bits, primes, estimate }
+        Self {
+            poset: poset.clone(),
+            route,
+            dual: false,
+            core,
+            bits,
+            primes,
+            estimate,
+            planning: 0.0,
+        }
+    }
+
+    /// Roughly how long a count takes on one core, from the search for modules to the last digit.
+    pub fn seconds(&self) -> f64 {
+        let (n, primes) = (self.poset.len() as f64, (self.primes.len() * LANES) as f64);
+        let modules = if self.route.is_on_a_core() { search_seconds(&self.poset) } else { 0.0 };
+        let tables = 1e-9 * (1500.0 * n + primes * (2000.0 + 4.0 * n + 5.0 * primes));
+        modules + self.planning + tables + self.estimate.seconds
     }
 
     /// How many minimal elements the recursion defers.

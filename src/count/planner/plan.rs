@@ -120,9 +120,9 @@ impl Plan {
         self.parts.iter().max_by_key(rank).map_or(self.shortcut, |part| part.route.method())
     }
 
-    /// Roughly how long [`count`](Self::count) takes on one core.
+    /// Roughly how long a count takes on one core, with its planning.
     pub fn seconds(&self) -> f64 {
-        self.parts.iter().map(|part| part.estimate.seconds).sum()
+        self.parts.iter().map(Part::seconds).sum()
     }
 
     pub fn count(mut self, instructions: Instructions, control: &Control) -> Result<BigUint> {

@@ -23,6 +23,11 @@ pub enum Route {
 }
 
 impl Route {
+    /// Whether it counts what modules and folding leave.
+    pub fn is_on_a_core(&self) -> bool {
+        matches!(self, Self::Levels(_) | Self::Split(_) | Self::Elimination(_))
+    }
+
     pub fn method(&self) -> Method {
         match self {
             Self::Folding => Method::Folding,

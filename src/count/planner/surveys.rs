@@ -8,7 +8,7 @@ use crate::count::estimate::Estimate;
 use crate::count::folding::Core;
 use crate::count::survey::{Surveyor, seconds_per_walker, surveyor};
 
-const PLANNING_SHARE: f64 = 0.05;
+const PLANNING_SHARE: f64 = 0.08;
 /// In seconds, as are all costs.
 const MAX_PLANNING: f64 = 1.5;
 /// No better choice will bring this within reach.
@@ -50,6 +50,6 @@ impl<'a> Surveys<'a> {
     pub fn charge(&mut self, surveys: usize, walkers: usize) -> (u64, bool) {
         let seconds = (surveys * walkers) as f64 * seconds_per_walker(self.cores[0].len());
         self.spent += seconds;
-        (self.spent.to_bits(), seconds > 1e-3)
+        (self.spent.to_bits(), seconds > 2e-3)
     }
 }

@@ -1,6 +1,9 @@
-//! Probabilities from separate counts, for posets whose circuit is far costlier than their count.
+//! Probabilities from the counter's other routes, for posets whose circuit is far costlier than
+//! their count.
 //!
-//! Precedence takes a count for each incomparable pair, with that relation added. Pairs that a
+//! With many symmetries, both tables are sums over the steps between orbits of ideals.
+//!
+//! Otherwise precedence takes a count for each incomparable pair, with that relation added. Pairs that a
 //! symmetry maps onto each other share one.
 //!
 //! Ranks take an elimination for each element v. With v eliminated last, and only up to the time t,
@@ -15,7 +18,7 @@ use super::remainders::Remainders;
 use crate::control::Reservation;
 use crate::count::elimination::{self, Order};
 use crate::count::folding::Core;
-use crate::count::symmetry::Group;
+use crate::count::symmetry::{Group, lattice};
 use crate::count::{Method, Plan, count, primes_for};
 use crate::residues::{Field, Instructions, LANES, Lanes, vectorised};
 use crate::{Control, Error, Poset, Result};
@@ -75,6 +78,51 @@ impl<'a> Tallies<'a> {
         })?;
         let all = rows[0].iter().sum();
         Ok(Self { counts: rows.into_iter().flatten().collect(), all, _memory: memory })
+    }
+
+    /// Entry `(v, j)` tells when `v` has the rank `j`, or if `by_pairs` when it comes before `j`.
+    pub fn of_orbits(
+        poset: &Poset,
+        group: &Group,
+        by_pairs: bool,
+        control: &'a Control<'a>,
+    ) -> Result<Self> {
+        let (n, below) = (poset.len(), poset.below());
+        let mut memory = control.reserve(n * n * n)?;
+        let mut counts = memory.filled(BigUint::ZERO, n * n)?;
+        let strangers =
+            |v: usize| (0..n).filter(|&u| u != v && !below[u][v] && !below[v][u]).collect();
+        let strangers: Vec<Vec<usize>> = (0..n).map(strangers).collect();
+        control.begin(0);
+        let all = lattice::visit_steps(poset, group, control, |step| {
+            let row = &mut counts[step.element * n..][..n];
+            if by_pairs {
+                let later = strangers[step.element].iter().filter(|&&u| !step.comes_after(u));
+                later.for_each(|&u| row[u] += &step.paths);
+            } else {
+                row[step.rank] += &step.paths;
+            }
+        })?;
+        // A step stands for its whole orbit, so only the sum over an orbit of entries is right yet.
+        let mut seen = vec![false; n * n];
+        for first in 0..n * n {
+            let mut is_new = |&entry: &usize| !std::mem::replace(&mut seen[entry], true);
+            let (mut orbit, mut next) = (Vec::from_iter(Some(first).filter(&mut is_new)), 0);
+            while let Some(&entry) = orbit.get(next) {
+                control.check()?;
+                let (v, j) = (entry / n, entry % n);
+                let moves = group.links.iter().flat_map(|link| &link.moves);
+                let images =
+                    moves.map(|to| to[v] as usize * n + if by_pairs { to[j] as usize } else { j });
+                orbit.extend(images.filter(&mut is_new));
+                next += 1;
+            }
+            let sum: BigUint = orbit.iter().map(|&entry| &counts[entry]).sum();
+            for &entry in &orbit {
+                counts[entry] = &sum / orbit.len();
+            }
+        }
+        Ok(Self { counts, all, _memory: memory })
     }
 
     /// The entries of comparable pairs are left at 0.

@@ -5,41 +5,22 @@ use crate::count::folding::Core;
 use crate::count::part::Route;
 use crate::count::polynomial::Range;
 use crate::count::split::{BLOCK_LEN, Circuit, Moves, Node};
-use crate::count::{Choices, Method};
+use crate::count::{Choice, Choices, Estimate, Method};
 use crate::residues::Instructions;
-use crate::{Control, Error, Poset, Result};
+use crate::{Control, Poset, Result};
 
 /// The least that a state takes, from its place in the circuit to its volume.
 const BYTES_PER_STATE: f64 = 250.0;
 
-/// A quick guess at the network of a connected poset.
-pub struct Outlook {
-    /// To read it and make one pass; infinite if it would not fit.
-    pub seconds: f64,
-    pub terms_per_state: f64,
-    /// The elements outside the core.
-    pub folded: f64,
-}
-
-impl Outlook {
-    pub fn new(poset: &Poset, control: &Control) -> Result<Self> {
-        let cores = [Core::new(poset), Core::new(&poset.dual())];
-        let states = match (cores[0].len() > 1)
-            .then(|| Choices::new(&cores, Method::Split, 1, control))
-        {
-            None => 1.0,
-            Some(Err(Error::TooLarge(_))) => f64::INFINITY,
-            Some(choices) => choices?.estimate().map_or(f64::INFINITY, |estimate| estimate.states),
-        };
-        let terms_per_state = 1.0 + states.log2() / 2.0;
-        let seconds =
-            if fits(states, control) { 2e-7 * states * terms_per_state } else { f64::INFINITY };
-        Ok(Self { seconds, terms_per_state, folded: cores[0].folds.len() as f64 })
+/// A quick guess at what it takes to read the network of a connected poset and make one pass.
+pub fn outlook(poset: &Poset, control: &Control) -> Result<Estimate> {
+    let cores = [Core::new(poset), Core::new(&poset.dual())];
+    if cores[0].len() == 1 {
+        return Ok(Estimate { states: 1.0, seconds: 2e-7, bytes: BYTES_PER_STATE });
     }
-}
-
-fn fits(states: f64, control: &Control) -> bool {
-    states < 1000.0 || states * BYTES_PER_STATE < control.free_memory() as f64
+    let guess = Choices::new(&cores, Method::Split, 1, control)?.estimate();
+    let Estimate { states, seconds, .. } = guess.expect("the route was forced");
+    Ok(Estimate { states, seconds: 2.0 * seconds, bytes: BYTES_PER_STATE * states })
 }
 
 /// The network of a connected poset, unless it is clear beforehand that it would not fit. It is
@@ -54,17 +35,13 @@ pub fn network<'a>(poset: &Poset, passes: usize, control: &'a Control<'a>) -> Re
         return Ok(builder.finish());
     }
     let cores = [core, Core::new(&poset.dual())];
-    let (Route::Split(splitting), side, estimate) =
+    let Choice { route: Route::Split(splitting), side, estimate, .. } =
         Choices::new(&cores, Method::Split, passes, control)?.refined()?
     else {
         unreachable!("the route was forced")
     };
     let (core, dual) = (&cores[side], side == 1);
-    if !fits(estimate.states, control) {
-        return Err(Error::TooLarge(
-            "this poset has too many ideals for the memory allowed".into(),
-        ));
-    }
+    drop(control.reserve((BYTES_PER_STATE * estimate.states) as usize)?);
     control.begin(0);
     let circuit = Circuit::new(core, &splitting, true, Instructions::default(), control)?;
     let mut builder = Builder::new(dual, control)?;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::modules;
 use super::numbers::{Doubles, Residues};
 use super::remainders::{Remainders, primes_apart_from};
-use super::routes::{Answering, HOPELESS, PrimeModule, Question};
+use super::routes::{Answering, PrimeModule, Question};
 use crate::count::count;
 use crate::poset::modules::layout::Layout;
 use crate::poset::modules::{Decomposition, Module};
@@ -51,9 +51,7 @@ pub fn exact(
         return Ok((Vec::new(), 1u8.into()));
     }
     // The count comes first, and may itself be hopeless.
-    if seconds(poset, question, control)?.is_infinite() {
-        return Err(question.refusal());
-    }
+    planned(poset, question, control)?;
     let mut solver = Solver::new(poset, true, control)?;
     let all = count(poset, control)?;
     let primes = primes_apart_from(&all);
@@ -86,14 +84,19 @@ pub fn seconds(poset: &Poset, question: Question, control: &Control) -> Result<f
     } else if n == 0 {
         return Ok(0.0);
     }
+    match planned(poset, question, control) {
+        Err(Error::TooLarge(_)) => Ok(f64::INFINITY),
+        seconds => seconds,
+    }
+}
+
+/// The seconds, or the reason to refuse.
+fn planned(poset: &Poset, question: Question, control: &Control) -> Result<f64> {
     let tree = Decomposition::new(poset, control)?;
-    let mut total = 1e-8 * (n * n) as f64;
+    let mut total = 1e-8 * poset.len().pow(2) as f64;
     for module in &tree.modules {
         if let Module::Prime { quotient, parts } = module {
-            let [by_passes, by_counts] =
-                question.seconds(&tree.with_chains(quotient, parts), control)?;
-            let least = by_passes.min(by_counts);
-            total += if least < HOPELESS { least } else { f64::INFINITY };
+            total += question.ways(&tree.with_chains(quotient, parts), control)?[0].0.seconds;
         }
     }
     Ok(total)

@@ -3,7 +3,7 @@
 use super::blocks::BLOCK_LEN;
 use super::expand::{Column, Expander, Graph, Removal};
 use super::moves::Moves;
-use crate::bits::with_words;
+use crate::bits::{Bits, with_words};
 use crate::count::estimate::{Estimate, PRODUCT_NANOSECONDS};
 use crate::count::folding::Core;
 use crate::count::pieces::Pieces;
@@ -37,6 +37,8 @@ pub struct Workload {
     /// Additions and multiplications of coefficients in the sums of products.
     pub additions: f64,
     pub products: f64,
+    /// The different degrees that the states have.
+    pub degrees: f64,
     /// For one block: the moves to try.
     pub moves: f64,
 }
@@ -88,6 +90,16 @@ impl Weight {
     }
 }
 
+/// A degree that a sample has only once may stand for many others (Good and Turing).
+fn degrees<const W: usize>(core: &Core, states: &[Bits<W>], weights: &[f64]) -> f64 {
+    let mut shares = vec![0.0; core.total_len() + 1];
+    for (state, &weight) in states.iter().zip(weights) {
+        let share = &mut shares[state.ones().map(|v| core.shapes[v].degree() + 1).sum::<usize>()];
+        *share = if *share == 0.0 { weight } else { 1.0 };
+    }
+    shares.iter().sum::<f64>().min(core.total_len() as f64)
+}
+
 /// The totals that a `sample` stands for, and its blocks.
 fn examine<'s, const W: usize>(moves: &Moves, sample: &'s Sample) -> (Workload, Vec<Sampled<'s>>) {
     let (graph, states) = (Graph::<W>::new(moves), sample.states::<W>());
@@ -95,6 +107,7 @@ fn examine<'s, const W: usize>(moves: &Moves, sample: &'s Sample) -> (Workload, 
     let mut total = Workload { moves: moves.list.len() as f64, ..Workload::default() };
     let mut blocks = Vec::new();
     total.states = sample.weights.iter().sum();
+    total.degrees = degrees(moves.recursion.core, &states, &sample.weights);
     for (states, weights) in states.chunks(BLOCK_LEN).zip(sample.weights.chunks(BLOCK_LEN)) {
         let sheets = expander.load(states);
         let lens = lengths(moves, expander.columns());
@@ -149,10 +162,11 @@ impl Splitting {
 
     /// The constants are nanoseconds, fitted to runs on posets of several kinds.
     pub fn estimate(&self, core: &Core, batches: usize) -> Estimate {
-        let Workload { states, terms, runs, factors, coefficients, additions, products, moves } =
+        let Workload { states, terms, runs, factors, coefficients, additions, products, .. } =
             self.workload;
+        let Workload { degrees, moves, .. } = self.workload;
         let (words, tiles) = (core.len().div_ceil(64) as f64, f64::from(1 << self.hubs.len()));
-        let groups = states.min(core.total_len() as f64 * (1.0 + tiles) / 3.0);
+        let groups = states.min(degrees * (1.0 + tiles) / 3.0);
         let blocks = states / BLOCK_LEN as f64 + groups;
         let structure =
             terms * (7.0 + 1.5 * words) + runs * (110.0 + 10.0 * words) + 70.0 * factors;

@@ -6,7 +6,7 @@
 
 use super::surveyor::{Survey, surveyor};
 use crate::count::folding::Core;
-use crate::count::recursion::Recursion;
+use crate::count::recursion::{Recursion, Role};
 use crate::{Control, Poset, Result};
 
 /// Posets of up to this size are surveyed directly.
@@ -14,13 +14,15 @@ const SMALL: usize = 256;
 const PICKS: usize = 24;
 const WALKERS: usize = 12;
 
-/// The survey of the `levels` route with no lazy element.
-pub fn survey_of_large(core: &Core, control: &Control) -> Result<Survey> {
-    let (states, factors) = antichains(&core.poset, PICKS, control)?;
+/// The survey of the `levels` route.
+pub fn survey_of_large(recursion: &Recursion, control: &Control) -> Result<Survey> {
+    let Recursion { core, roles, shapes } = recursion;
+    let branching: Vec<usize> = (0..core.len()).filter(|&v| roles[v] == Role::Branching).collect();
+    let (states, factors) = antichains(&core.poset.restrict(&branching), PICKS, control)?;
     let n = core.len() as f64;
     // A typical state has half of the elements.
-    let len = 1.0 + core.shapes.iter().map(|shape| shape.x).sum::<usize>() as f64 / 2.0;
-    let weight = core.shapes.iter().filter(|shape| shape.len > 1).map(|shape| shape.len);
+    let len = f64::midpoint(1.0, recursion.longest() as f64);
+    let weight = shapes.iter().filter(|shape| shape.len > 1).map(|shape| shape.len);
     let products = factors * len * weight.sum::<usize>() as f64 / n;
     let (widest, coefficients, additions) = (2.0 * states / n, states * len, factors * len);
     Ok(Survey { states, widest, coefficients, factors, additions, products })

@@ -55,7 +55,7 @@ pub trait Surveyor: Sync {
 
 /// Roughly what a survey of a core of `n` elements takes.
 pub fn seconds_per_walker(n: usize) -> f64 {
-    (n * (60 + n)) as f64 * 0.9e-9
+    (n * (60 + n.min(256))) as f64 * 0.9e-9
 }
 
 /// `None` if the core is too large to survey.

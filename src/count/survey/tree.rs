@@ -3,7 +3,8 @@
 //! The states are the leaves of a decision tree: each step puts one element in, with all above it,
 //! or out, with all below it. Nodes are grouped by their number of undecided elements and every
 //! group is thinned to a few weighted ones (Chen's stratified form of Knuth's estimator), in favour
-//! of those that promise many leaves. The sum of the weights at the leaves is an unbiased estimate of the number of states.
+//! of those that promise many leaves. The sum of the weights at the leaves is an unbiased estimate
+//! of the number of states.
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -15,6 +16,8 @@ use crate::residues::{Instructions, vectorised};
 
 /// The leaves that are kept for each walker.
 const LEAVES_EACH: usize = 3;
+/// A sample by rejection that keeps this share needs no second opinion.
+const ENOUGH_ACCEPTED: f64 = 0.2;
 /// On a larger core, weighing the walkers would take far longer than the walk.
 const MAX_WEIGHED_WORDS: usize = 4;
 
@@ -131,13 +134,14 @@ impl<const W: usize> Tree<W> {
         };
         // What a large piece forces in can complete the boundary of a smaller one.
         let rules: Vec<_> = pieces.sets().iter().rev().map(rule).collect();
-        if let Some(sample) = self.by_rejection(&rules, pieces, walkers, seed) {
-            return sample;
-        }
         let deferred: Bits<W> = pieces.sets().iter().flatten().copied().collect();
         // These are in a state just when one of their lower covers is.
         let free = self.maximal.ones().filter(|&z| !self.lower_covers[z].meets(deferred));
         let counted = self.all() - free.collect();
+        let (sifted, share) = self.by_rejection(&rules, pieces, counted, walkers, seed);
+        if share >= ENOUGH_ACCEPTED {
+            return sifted;
+        }
         let mut sample = self.walk(self.all(), counted, walkers, seed, |walker, keep| {
             let Walker { inside, undecided, shadow, .. } = walker;
             let next = if inside.is_empty() { undecided } else { undecided & shadow };
@@ -157,25 +161,27 @@ impl<const W: usize> Tree<W> {
             }
         });
         sample.retain(|walker| !walker.inside.is_empty());
-        sample
+        // Where the walk fails, it misses most of the states.
+        let total = |sample: &[Walker<W>]| sample.iter().map(|walker| walker.weight).sum::<f64>();
+        if total(&sifted) > 2.0 * total(&sample) { sifted } else { sample }
     }
 
-    /// If most elements are lazy, most ways to decide them break a rule. It is then better to decide
-    /// the others, unless too few of the results are connected.
+    /// If most elements follow from the others, most ways to decide them break a rule. It is then
+    /// better to decide the others, and reject what is no state. Also returns the share accepted.
     fn by_rejection(
         &self,
         rules: &[Rule<W>],
         pieces: &Pieces,
+        counted: Bits<W>,
         walkers: usize,
         seed: u64,
-    ) -> Option<Vec<Walker<W>>> {
+    ) -> (Vec<Walker<W>>, f64) {
         let singles = pieces.sets().iter().filter(|set| set.len() == 1).map(|set| set[0]);
-        let larger = pieces.sets().iter().filter(|set| set.len() > 1).flatten().copied();
-        let lazy = singles.collect::<Bits<W>>() - larger.collect();
-        if 2 * lazy.len() <= self.up_sets.len() {
-            return None;
+        let lazy: Bits<W> = singles.collect();
+        if 5 * (counted - lazy).len() > 2 * self.up_sets.len() {
+            return (Vec::new(), 0.0);
         }
-        let mut sample = self.up_sets(self.all() - lazy, walkers, seed);
+        let mut sample = self.up_sets(counted - lazy, 2 * walkers, seed);
         let drawn = sample.len();
         sample.retain_mut(|walker| {
             let owed = lazy.ones().filter(|&a| self.upper_covers[a].is_subset(walker.inside));
@@ -184,7 +190,8 @@ impl<const W: usize> Tree<W> {
             self.component(walker.inside, start) == walker.inside
                 && self.obeying(rules, *walker).is_some()
         });
-        (4 * sample.len() >= drawn).then_some(sample)
+        let share = sample.len() as f64 / drawn as f64;
+        (sample, share)
     }
 
     /// That of `start` in a `set`.

@@ -6,6 +6,7 @@
 mod group;
 mod ideals;
 mod kernels;
+pub mod lattice;
 mod level;
 mod representatives;
 mod stage;

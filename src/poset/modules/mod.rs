@@ -9,6 +9,7 @@ mod prime;
 mod series_parallel;
 mod tree;
 
+pub use self::prime::search_seconds;
 use self::tree::Quotient;
 pub use self::tree::{Decomposition, Module};
 use crate::{Control, Poset, Result};

@@ -12,11 +12,20 @@ struct Relations {
     above: Vec<FixedBitSet>,
 }
 
+/// Folding counts a tree whether or not it has modules.
+fn is_searched(poset: &Poset) -> bool {
+    poset.len() <= MAX_SEARCHED && poset.cover_count() >= poset.len()
+}
+
+/// Roughly how long it takes to find that `poset` is prime.
+pub fn search_seconds(poset: &Poset) -> f64 {
+    if is_searched(poset) { 4e-9 * poset.len().pow(2) as f64 } else { 0.0 }
+}
+
 /// Disjoint modules of two or more elements, short of the whole; none if the poset is prime.
 pub(super) fn proper_modules(poset: &Poset, control: &Control) -> Result<Vec<Vec<usize>>> {
     let n = poset.len();
-    // Folding counts a tree whether or not it has modules.
-    if n > MAX_SEARCHED || poset.cover_count() < n {
+    if !is_searched(poset) {
         return Ok(Vec::new());
     }
     let _memory = control.reserve(n * n / 4)?;
