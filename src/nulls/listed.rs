@@ -169,7 +169,9 @@ pub fn count_arrangements(groups: &[usize], counts: &[usize]) -> f64 {
     let spreads = |items: usize, cells: usize| log_sequences(&[items, cells - 1]);
     let margin = |sums: &[usize], cells| sums.iter().map(|&k| spreads(k, cells)).sum::<f64>();
     let tables = margin(groups, columns) + margin(counts, rows) - spreads(n, rows * columns);
-    tables.min(bound).exp()
+    // That is too many if most values are equal. The places of the others then decide.
+    let most = counts.iter().copied().max().unwrap_or(0);
+    tables.min(bound).min(margin(counts, rows) - spreads(most, rows)).exp()
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@
 
 use std::array::from_fn;
 
+use pulp::Simd;
 use rand::Rng;
 
 /// Permutations are drawn this many at a time.
@@ -26,27 +27,21 @@ pub struct Dealer<'a> {
     norm: f32,
     /// For each score, the odds of each group, padded to whole octets.
     odds: Vec<Octet>,
-    free: Vec<Lanes>,
-    running: Vec<Lanes>,
+    /// For each score that is dealt: a uniform number, and then the uniform chance of the group that
+    /// it chose over that group's own chance.
+    deals: Vec<Lanes>,
     /// The sum of the scores in each group, for each of the last draws.
     pub sums: Vec<Lanes>,
 }
 
 impl<'a> Dealer<'a> {
-    /// A dealer of uniform permutations, until it is aimed.
     pub fn new(groups: &'a [usize], scores: &'a [f32]) -> Self {
-        let lanes = vec![[0.0; DRAWS]; groups.len()];
         let norm = scores.iter().map(|score| score * score).sum::<f32>().sqrt();
         let odds = vec![[1.0; 8]; scores.len() * groups.len().div_ceil(8)];
-        Self {
-            groups,
-            scores,
-            norm,
-            odds,
-            free: lanes.clone(),
-            running: lanes.clone(),
-            sums: lanes,
-        }
+        // The copies of the lowest score take whatever positions are left.
+        let dealt = scores.partition_point(|&score| score > scores[scores.len() - 1]);
+        let lanes = |count| vec![[0.0; DRAWS]; count];
+        Self { groups, scores, norm, odds, deals: lanes(dealt), sums: lanes(groups.len()) }
     }
 
     /// Favours a large correlation r with `weights`, one for each group, by exp(`tilt` r).
@@ -118,43 +113,124 @@ impl<'a> Dealer<'a> {
         }
     }
 
-    /// Fills `sums`. Returns, for each draw, the logarithm of its uniform chance over its own.
+    /// The logarithm of `factor` times a draw's uniform chance over its own.
     #[inline(always)]
-    pub fn draw(&mut self, rng: &mut impl Rng) -> [f64; DRAWS] {
-        let n = self.scores.len();
-        for (free, &size) in self.free.iter_mut().zip(self.groups) {
-            *free = [size as f32; DRAWS];
+    pub fn log_weight(&self, draw: usize, mut factor: f64) -> f64 {
+        let mut log = 0.0;
+        for deals in self.deals.chunks(32) {
+            log += deals.iter().fold(factor, |product, deal| product * f64::from(deal[draw])).ln();
+            factor = 1.0;
         }
+        log
+    }
+
+    /// Fills `sums`.
+    #[inline(always)]
+    pub fn draw(&mut self, rng: &mut impl Rng) {
+        let uniform = |bits: u32| f32::from_bits(bits >> 9 | 0x3f80_0000) - 1.0;
+        for pair in self.deals.as_flattened_mut().chunks_exact_mut(2) {
+            let bits = rng.next_u64();
+            (pair[0], pair[1]) = (uniform(bits as u32), uniform((bits >> 32) as u32));
+        }
+        pulp::Arch::new().dispatch(self);
+    }
+}
+
+impl pulp::WithSimd for &mut Dealer<'_> {
+    type Output = ();
+
+    /// Only exact operations are fused, so every processor deals alike.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (n, width) = (self.scores.len(), self.groups.len().div_ceil(8));
+        let (zero, one) = (simd.splat_f32s(0.0), simd.splat_f32s(1.0));
+        let column = |j: usize| self.odds[j * width..][..width].as_flattened();
+        // For each group: its free positions, its sum, and the odds of all groups up to it.
+        let mut states = vec![[zero; 3]; self.groups.len()];
+        for part in 0..DRAWS / S::F32_LANES {
+            let mut total = zero;
+            for ((state, &size), &odds) in states.iter_mut().zip(self.groups).zip(column(0)) {
+                total = simd.add_f32s(total, simd.splat_f32s(odds * size as f32));
+                *state = [simd.splat_f32s(size as f32), zero, total];
+            }
+            for (j, deal) in self.deals.iter_mut().enumerate() {
+                let deal = &mut S::as_mut_simd_f32s(deal).0[part];
+                let (mark, score) = (simd.mul_f32s(total, *deal), simd.splat_f32s(self.scores[j]));
+                // `passed` turns from 0 to 1 at the group that is chosen.
+                let (mut passed, mut chosen, mut next_total) = (zero, zero, zero);
+                let columns = column(j).iter().zip(column(j + 1));
+                for ([free, sum, running], (&odds, &next)) in states.iter_mut().zip(columns) {
+                    let now = simd.select_f32s(simd.greater_than_f32s(*running, mark), one, zero);
+                    let hit = simd.sub_f32s(now, std::mem::replace(&mut passed, now));
+                    *free = simd.sub_f32s(*free, hit);
+                    *sum = simd.mul_add_e_f32s(hit, score, *sum);
+                    chosen = simd.mul_add_e_f32s(hit, simd.splat_f32s(odds), chosen);
+                    next_total =
+                        simd.add_f32s(next_total, simd.mul_f32s(simd.splat_f32s(next), *free));
+                    *running = next_total;
+                }
+                *deal =
+                    simd.div_f32s(total, simd.mul_f32s(chosen, simd.splat_f32s((n - j) as f32)));
+                total = next_total;
+            }
+            let lowest = simd.splat_f32s(self.scores[n - 1]);
+            for (sums, &[free, sum, _]) in self.sums.iter_mut().zip(&states) {
+                S::as_mut_simd_f32s(sums).0[part] = simd.mul_add_e_f32s(free, lowest, sum);
+            }
+        }
+    }
+}
+
+/// Draws uniform permutations, for about one shuffle in five draws.
+///
+/// The scores are shuffled around a wheel, each position gets a random seat at it, and each turn of
+/// the wheel by one seat is a draw. Every draw is uniform, and any two are nearly independent.
+pub struct Wheel {
+    /// The group of each seat.
+    seats: Vec<usize>,
+    /// The first few are repeated at the end.
+    scores: Vec<f32>,
+    /// The sum of the scores in each group, for each of the last draws.
+    pub sums: Vec<Lanes>,
+}
+
+impl Wheel {
+    const TURNS: usize = DRAWS / 2;
+
+    pub fn new(groups: &[usize], scores: &[f32]) -> Self {
+        let seats = groups.iter().enumerate().flat_map(|(k, &size)| std::iter::repeat_n(k, size));
+        Self {
+            seats: seats.collect(),
+            scores: [scores, &[0.0; Self::TURNS]].concat(),
+            sums: vec![[0.0; DRAWS]; groups.len()],
+        }
+    }
+
+    /// Fills `sums`.
+    #[inline(always)]
+    pub fn draw(&mut self, rng: &mut impl Rng) {
+        let n = self.seats.len();
         self.sums.fill([0.0; DRAWS]);
-        let (mut logs, mut ratios) = ([0.0; DRAWS], [1.0; DRAWS]);
-        for (j, column) in self.odds.chunks_exact(self.groups.len().div_ceil(8)).enumerate() {
-            let (odds, score) = (column.as_flattened(), self.scores[j]);
-            let mut total = [0.0; DRAWS];
-            for ((running, free), &odds) in self.running.iter_mut().zip(&self.free).zip(odds) {
-                total = from_fn(|k| total[k] + odds * free[k]);
-                *running = total;
-            }
-            let bits: [u32; DRAWS] =
-                bytemuck::cast(from_fn::<u64, { DRAWS / 2 }, _>(|_| rng.next_u64()));
-            let mark: Lanes =
-                from_fn(|k| total[k] * (f32::from_bits(bits[k] >> 9 | 0x3f80_0000) - 1.0));
-            // `passed` turns from 0 to 1 at the group that is chosen.
-            let (mut passed, mut chosen) = ([0.0; DRAWS], [0.0; DRAWS]);
-            let groups = self.running.iter().zip(&mut self.free).zip(&mut self.sums).zip(odds);
-            for (((running, free), sum), &odds) in groups {
-                let now: Lanes = from_fn(|k| if running[k] > mark[k] { 1.0 } else { 0.0 });
-                let hit: Lanes = from_fn(|k| now[k] - passed[k]);
-                *free = from_fn(|k| free[k] - hit[k]);
-                *sum = from_fn(|k| sum[k] + hit[k] * score);
-                chosen = from_fn(|k| chosen[k] + hit[k] * odds);
-                passed = now;
-            }
-            ratios = from_fn(|k| ratios[k] * f64::from(total[k] / (chosen[k] * (n - j) as f32)));
-            if j % 32 == 31 || j + 1 == n {
-                (logs, ratios) = (from_fn(|k| logs[k] + ratios[k].ln()), [1.0; DRAWS]);
+        shuffle(&mut self.scores[..n], rng);
+        for k in 0..Self::TURNS {
+            self.scores[n + k] = self.scores[k];
+        }
+        for first in [0, Self::TURNS] {
+            shuffle(&mut self.seats, rng);
+            for (&group, scores) in self.seats.iter().zip(self.scores.windows(Self::TURNS)) {
+                let sums = &mut self.sums[group][first..first + Self::TURNS];
+                let added: [f32; Self::TURNS] = from_fn(|k| sums[k] + scores[k]);
+                sums.copy_from_slice(&added);
             }
         }
-        logs
+    }
+}
+
+/// Quicker than the library's shuffle, as it needs no division. Its bias is below n / 2⁶⁴.
+#[inline(always)]
+fn shuffle<T>(items: &mut [T], rng: &mut impl Rng) {
+    for k in 1..items.len() {
+        items.swap(k, ((u128::from(rng.next_u64()) * (k as u128 + 1)) >> 64) as usize);
     }
 }
 

@@ -34,11 +34,9 @@ impl Test {
         pvalues::listing_cost(&self.0.design) <= pvalues::QUICK
     }
 
-    fn listed(&self) -> PyResult<Nulls> {
-        if pvalues::listing_cost(&self.0.design) > pvalues::FEASIBLE {
-            return Err(pvalues::too_many_arrangements(self.0.design.len()).into());
-        }
-        Ok(Nulls(pvalues::Nulls::new(true, 0)))
+    /// Ties or gaps can make a row quick to list, so only the rows can tell what is out of reach.
+    fn listed(&self) -> Nulls {
+        Nulls(pvalues::Nulls::new(pvalues::listing_cost(&self.0.design) <= pvalues::FEASIBLE, 0))
     }
 
     #[staticmethod]

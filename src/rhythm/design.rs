@@ -10,15 +10,13 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
+use super::projection::{Aligned, BLOCK, Block, dot, largest, project};
 use super::waves::{SHAPES, WAVES};
 use crate::nulls::tilted::larger;
 use crate::{Control, Error, Result};
 
 /// The length of a template of weight 1. With 12 samples, products fit in 16 bits.
 pub const LENGTH: f32 = 1024.0;
-/// Templates are stored side by side in blocks of this many.
-pub const BLOCK: usize = 32;
-pub type Block = [f32; BLOCK];
 
 const PHASES: usize = 24;
 /// Waves of neighbouring periods drift apart by at most this many cycles over the whole series.
@@ -69,7 +67,7 @@ pub struct Design {
     /// One over the weight of each template; 0 for the padding.
     pub unweights: Vec<Block>,
     /// For each block of templates, their entries for each group in turn.
-    blocks: Vec<Block>,
+    blocks: Vec<Aligned>,
     trend: Option<Trend>,
     falling: OnceLock<Vec<f32>>,
 }
@@ -170,12 +168,12 @@ impl Design {
     fn store(&mut self, index: usize, entries: &[i16], weight: f64) {
         if index == self.unweights.len() * BLOCK {
             self.unweights.push([0.0; BLOCK]);
-            self.blocks.resize(self.blocks.len() + entries.len(), [0.0; BLOCK]);
+            self.blocks.resize(self.blocks.len() + entries.len(), Aligned([0.0; BLOCK]));
         }
         self.unweights[index / BLOCK][index % BLOCK] = weight.recip() as f32;
         for (block, &entry) in self.blocks[index / BLOCK * entries.len()..].iter_mut().zip(entries)
         {
-            block[index % BLOCK] = f32::from(entry);
+            block.0[index % BLOCK] = f32::from(entry);
         }
     }
 
@@ -189,10 +187,10 @@ impl Design {
     fn trend(&self) -> Trend {
         let length = length_of_midranks(&self.groups);
         let weights: Vec<f32> = midranks(&self.groups).map(|score| score / length).collect();
-        let sums: Vec<f32> =
-            weights.iter().zip(&self.groups).map(|(w, &size)| w * size as f32).collect();
-        let mut overlaps = self.workspace();
-        self.project([&sums], [&mut overlaps]);
+        let sums: Vec<_> =
+            weights.iter().zip(&self.groups).map(|(w, &size)| [w * size as f32]).collect();
+        let mut overlaps = self.workspace(1);
+        self.project(&sums, &mut overlaps);
         let stretch = |(overlap, unweight): (&Block, &Block)| {
             from_fn(|k| (1.0 - (overlap[k] * unweight[k] / LENGTH).powi(2)).max(0.5).sqrt().recip())
         };
@@ -209,9 +207,9 @@ impl Design {
         self.trend.is_some()
     }
 
-    /// Room for a product with each template.
-    pub fn workspace(&self) -> Vec<Block> {
-        vec![[0.0; BLOCK]; self.unweights.len()]
+    /// Room for the products of so many vectors with each template.
+    pub fn workspace(&self, vectors: usize) -> Vec<Block> {
+        vec![[0.0; BLOCK]; vectors * self.unweights.len()]
     }
 
     /// A template's entry for each group.
@@ -219,7 +217,7 @@ impl Design {
         let width = self.groups.len();
         self.blocks[template / BLOCK * width..][..width]
             .iter()
-            .map(move |block| block[template % BLOCK])
+            .map(move |block| block.0[template % BLOCK])
     }
 
     /// A template's entry for each sample, from the largest down.
@@ -251,19 +249,24 @@ impl Design {
     }
 
     /// The products of every template with `N` vectors, each given by its sums over the groups.
-    pub fn project<const N: usize>(&self, sums: [&[f32]; N], products: [&mut [Block]; N]) {
-        pulp::Arch::new().dispatch(Projection { blocks: &self.blocks, sums, products });
+    pub fn project<const N: usize>(&self, sums: &[[f32; N]], products: &mut [Block]) {
+        project(&self.blocks, sums, products);
     }
 
-    /// The statistic of scores of this `length`, given their `sums` and `products`, and the
-    /// [`largest`] of those.
+    /// The products of the trend with `N` such vectors.
+    #[inline(always)]
+    pub fn along_trend<const N: usize>(&self, sums: &[[f32; N]]) -> [f32; N] {
+        dot(self.trend.as_ref().map_or(&[], |trend| &trend.weights), sums)
+    }
+
+    /// The statistic of scores of this `length`, given their product `along` the trend, their
+    /// `products` with the templates, and the [`largest`] of those.
     ///
     /// If the ranks follow a trend nearly as well as a template, it is no more than the best partial
     /// correlation given the trend. That is 0 for a steady drift.
     #[inline(always)]
-    pub fn statistic(&self, sums: &[f32], products: &[Block], largest: f32, length: f32) -> f32 {
+    pub fn statistic(&self, along: f32, products: &[Block], largest: f32, length: f32) -> f32 {
         let Some(trend) = &self.trend else { return largest };
-        let along: f32 = trend.weights.iter().zip(sums).map(|(weight, sum)| weight * sum).sum();
         if along.abs() * LENGTH <= TREND_SHARE * largest {
             return largest;
         }
@@ -279,48 +282,6 @@ impl Design {
         let left = (1.0 - (along / length).powi(2)).max(0.5).sqrt();
         largest.min((self::largest(&[best]) / left).round())
     }
-}
-
-/// The innermost loop of the test, which compilers do not vectorise well by themselves.
-struct Projection<'a, const N: usize> {
-    blocks: &'a [Block],
-    sums: [&'a [f32]; N],
-    products: [&'a mut [Block]; N],
-}
-
-impl<const N: usize> pulp::WithSimd for Projection<'_, N> {
-    type Output = ();
-
-    #[inline(always)]
-    #[expect(clippy::needless_range_loop, reason = "fixed ranges keep the totals in registers")]
-    fn with_simd<S: pulp::Simd>(self, simd: S) {
-        let (width, vectors) = (self.sums[0].len(), BLOCK / S::F32_LANES);
-        assert!(self.sums.iter().all(|sums| sums.len() == width));
-        for (index, blocks) in self.blocks.chunks_exact(width).enumerate() {
-            let mut totals = [[simd.splat_f32s(0.0); BLOCK]; N];
-            for (group, block) in blocks.iter().enumerate() {
-                let entries = S::as_simd_f32s(block).0;
-                for i in 0..N {
-                    let sum = simd.splat_f32s(self.sums[i][group]);
-                    for k in 0..vectors {
-                        totals[i][k] = simd.mul_add_e_f32s(entries[k], sum, totals[i][k]);
-                    }
-                }
-            }
-            for i in 0..N {
-                let products = S::as_mut_simd_f32s(&mut self.products[i][index]).0;
-                products.copy_from_slice(&totals[i][..vectors]);
-            }
-        }
-    }
-}
-
-/// The largest absolute value.
-#[inline(always)]
-pub fn largest(products: &[Block]) -> f32 {
-    // Without their signs, floats are in the order of their bits.
-    let bits = products.as_flattened().iter().map(|product| product.abs().to_bits());
-    f32::from_bits(bits.fold(0, u32::max))
 }
 
 /// The score of each run of tied values, from the lowest, given the lengths of the runs.

@@ -5,7 +5,8 @@
 
 use std::f64::consts::TAU;
 
-use super::design::{Block, Design, Template};
+use super::design::{Design, Template};
+use super::projection::Block;
 use super::waves::{COSINE, SHAPES, WAVES};
 
 /// Another shape must gain this much over the cosine, in twice the log likelihood.

@@ -4,7 +4,8 @@
 //! between the halves in every way, and each half's arrangements are projected once. An arrangement
 //! of the whole then costs one addition for each template, in 16 bits.
 
-use super::design::{Design, LENGTH, largest, length_of_midranks, midranks};
+use super::design::{Design, LENGTH, length_of_midranks, midranks};
+use super::projection::largest;
 use crate::nulls::listed::{Listed, arrangements, count_arrangements, log_sequences};
 use crate::series::vector::wide;
 use crate::{Control, Result};
@@ -66,15 +67,15 @@ pub fn list(design: &Design, counts: &[usize], rotates: bool, control: &Control)
     if is_narrow(design, counts) && count_arrangements(&lister.groups, &reduced) > 500.0 {
         return lister.by_halves(&reduced, bound(counts) as usize + 1);
     }
-    let (mut masses, mut products) = (Vec::new(), design.workspace());
+    let (mut masses, mut products) = (Vec::new(), design.workspace(1));
     let length = length_of_midranks(counts);
     let _memory = control.reserve(count_arrangements(&lister.groups, &reduced) as usize * 32)?;
     lister.each(0..design.groups.len(), &reduced, |sums, orders| {
         let statistic = wide(
             #[inline(always)]
             || {
-                design.project([sums], [&mut products]);
-                design.statistic(sums, &products, largest(&products), length)
+                design.project(sums, &mut products);
+                design.statistic(design.along_trend(sums)[0], &products, largest(&products), length)
             },
         );
         masses.push((f64::from(statistic), orders));
@@ -97,16 +98,16 @@ impl Lister<'_> {
         &self,
         some: std::ops::Range<usize>,
         counts: &[usize],
-        mut visit: impl FnMut(&[f32], u64),
+        mut visit: impl FnMut(&[[f32; 1]], u64),
     ) -> Result<()> {
-        let mut sums = vec![0.0; self.groups.len()];
+        let mut sums = vec![[0.0]; self.groups.len()];
         arrangements(&self.groups[some.clone()], counts, self.control, |values, orders| {
             let mut scores = values.iter().map(|&value| self.scores[value as usize]);
             for group in some.clone() {
-                sums[group] = scores.by_ref().take(self.groups[group]).sum();
+                sums[group] = [scores.by_ref().take(self.groups[group]).sum()];
             }
             if some.start == 0 {
-                sums[0] += self.fixed;
+                sums[0][0] += self.fixed;
             }
             visit(&sums, orders);
         })
@@ -115,12 +116,12 @@ impl Lister<'_> {
     /// The products of each arrangement in turn, and the sequences that each stands for.
     fn half(&self, some: std::ops::Range<usize>, counts: &[usize]) -> Result<(Vec<i16>, Vec<u64>)> {
         let (mut all, mut weights, mut products) =
-            (Vec::new(), Vec::new(), self.design.workspace());
+            (Vec::new(), Vec::new(), self.design.workspace(1));
         self.each(some, counts, |sums, orders| {
             wide(
                 #[inline(always)]
                 || {
-                    self.design.project([sums], [&mut products]);
+                    self.design.project(sums, &mut products);
                     // Adding 1.5 × 2²³ leaves a whole number in the low bits.
                     let products = &products.as_flattened()[..self.design.templates.len()];
                     all.extend(

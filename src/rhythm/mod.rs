@@ -3,7 +3,9 @@
 pub mod design;
 mod fit;
 mod listing;
+mod projection;
 pub mod pvalues;
 pub mod rows;
 mod sampling;
 pub mod waves;
+mod weighted;

@@ -17,9 +17,13 @@ use crate::{Control, Error, Result};
 
 /// Nanoseconds of listing: what is as cheap as sampling, what one table may spend, and the most
 /// that one pattern may take on request.
-const CHEAP: f64 = 1.5e6;
+const CHEAP: f64 = 1e6;
 pub const QUICK: f64 = 2.5e9;
 pub const FEASIBLE: f64 = 3e11;
+/// Rows whose values are mostly equal are slow to sample, and have few patterns.
+const CHEAP_IF_SPARSE: f64 = 3e7;
+/// Up to this many samples, a table spends `QUICK` on its tied rows even if the design is sampled.
+const FEW_SAMPLES: usize = 12;
 /// The standard errors of sampled p-values: for complete rows without ties, and for other rows.
 const COMMON_ERROR: f64 = 0.015;
 const RARE_ERROR: f64 = 0.028;
@@ -258,6 +262,7 @@ impl<'a> Judge<'a> {
             Listing::Never => -1.0,
             Listing::Always if costs.iter().all(|&cost| cost <= FEASIBLE) => FEASIBLE,
             Listing::Always => return Err(too_many_arrangements(n)),
+            Listing::Within(_) if n > FEW_SAMPLES && !self.nulls.listed => CHEAP,
             Listing::Within(mut budget) => {
                 let others = patterns.iter().zip(&costs).filter(|(pattern, _)| !is_chosen(pattern));
                 let mut rising: Vec<f64> =
@@ -273,7 +278,14 @@ impl<'a> Judge<'a> {
         };
         let untied =
             if self.gaps.is_empty() { self.nulls.listed } else { cost(&vec![1; n]) <= limit };
-        let listed = |(pattern, &cost)| if is_chosen(pattern) { untied } else { cost <= limit };
+        let listed = |(pattern, &cost): (&Pattern, _)| {
+            let is_sparse = self.gaps.is_empty() && pattern.counts.iter().any(|&k| 4 * k >= 3 * n);
+            match listing {
+                _ if is_chosen(pattern) => untied,
+                Listing::Within(_) if is_sparse => cost <= limit.max(CHEAP_IF_SPARSE),
+                _ => cost <= limit,
+            }
+        };
         Ok((untied, patterns.iter().zip(&costs).map(listed).collect()))
     }
 
@@ -342,7 +354,7 @@ pub fn listing_cost(design: &Design) -> f64 {
     listing::cost(design, &vec![1; design.len()], design.rotates())
 }
 
-pub fn too_many_arrangements(n: usize) -> Error {
+fn too_many_arrangements(n: usize) -> Error {
     Error::TooLarge(format!(
         "these {n} samples have too many arrangements for an exact p-value; use method=\"auto\""
     ))

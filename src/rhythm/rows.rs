@@ -8,8 +8,9 @@ use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 
-use super::design::{Block, Design, LENGTH, Periods, largest, length_of_midranks};
+use super::design::{Design, LENGTH, Periods, length_of_midranks};
 use super::fit::{Fit, fit};
+use super::projection::{Block, largest};
 use super::pvalues::{Judge, Listing, Nulls, Pattern, Pvalue};
 use crate::series::rows::Rows;
 use crate::series::vector::wide;
@@ -20,8 +21,6 @@ pub const MIN_POINTS: usize = 3;
 const CHUNK_VALUES: usize = 1 << 14;
 /// From this many rows, a pattern of gaps gets all threads to itself.
 const MANY_ROWS: usize = 1 << 11;
-/// The logarithm of an amount is taken after adding this share of the row's mean.
-const OFFSET_SHARE: f64 = 0.1;
 
 // The bits of the flags, and the codes of the methods, as Python reads them.
 const TIES: u8 = 1;
@@ -251,8 +250,8 @@ struct Row<'a> {
     values: Vec<f64>,
     sorted: Vec<f64>,
     /// Of the scores and of the values.
-    sums: [Vec<f32>; 2],
-    products: [Vec<Block>; 2],
+    sums: Vec<[f32; 2]>,
+    products: Vec<Block>,
 }
 
 impl<'a> Row<'a> {
@@ -269,8 +268,8 @@ impl<'a> Row<'a> {
             cells: vec![0.0; width],
             values: vec![0.0; columns.len()],
             sorted: Vec::new(),
-            sums: [(); 2].map(|()| vec![0.0; design.groups.len()]),
-            products: [(); 2].map(|()| design.workspace()),
+            sums: vec![[0.0; 2]; design.groups.len()],
+            products: design.workspace(2),
         }
     }
 
@@ -295,20 +294,20 @@ impl<'a> Row<'a> {
         let varies = low < high;
         let (mut centre, mut unit, mut spread) =
             (if low > high { f64::NAN } else { low }, 0.0, 0.0);
-        self.sums[1].fill(0.0);
         if varies {
             self.values.iter_mut().for_each(|value| *value = value.clamp(low, high));
             let of_amounts = if self.are_logs { None } else { Some(spread_of_logs(&self.values)) };
             (centre, unit) = standardise(&mut self.values, low, high);
             spread = of_amounts.unwrap_or_else(|| unit * deviation(self.values.iter().copied()));
             for (&value, &group) in self.values.iter().zip(&design.group_of) {
-                self.sums[1][group] += value as f32;
+                self.sums[group][1] += value as f32;
             }
         }
-        let [of_ranks, of_values] = &mut self.products;
-        design.project([&self.sums[0], &self.sums[1]], [of_ranks, of_values]);
+        design.project(&self.sums, &mut self.products);
+        let (of_ranks, of_values) = self.products.split_at_mut(design.unweights.len());
         let largest = largest(of_ranks);
-        let statistic = design.statistic(&self.sums[0], of_ranks, largest, length);
+        let statistic =
+            design.statistic(design.along_trend(&self.sums)[0], of_ranks, largest, length);
         let fit = if varies {
             let fit = fit(design, &self.values, of_values, of_ranks, largest);
             Fit { amplitude: fit.amplitude * unit, mesor: centre + fit.mesor * unit, ..fit }
@@ -330,7 +329,7 @@ impl<'a> Row<'a> {
             self.sorted.clone_from(values);
             self.sorted.sort_unstable_by(f64::total_cmp);
         }
-        self.sums[0].fill(0.0);
+        self.sums.fill([0.0; 2]);
         for (&value, &group) in values.iter().zip(&self.design.group_of) {
             // Counting beats sorting on short rows, since it needs no branch.
             let (below, up_to) = if n > SHORT {
@@ -344,7 +343,7 @@ impl<'a> Row<'a> {
                 };
                 values.iter().fold((0, 0), count)
             };
-            self.sums[0][group] += (below + up_to) as f32 - n as f32;
+            self.sums[group][0] += (below + up_to) as f32 - n as f32;
             if up_to > below + 1 && !has(ties, below + 1) {
                 (below + 1..up_to).for_each(|rank| ties[rank / 64] |= 1 << (rank % 64));
             }
@@ -377,11 +376,11 @@ fn deviation(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     ((squares - sum * sum / n).max(0.0) / (n - 1.0)).sqrt()
 }
 
-/// The standard deviation of the base-2 logarithms of amounts. Negative amounts count as 0.
+/// The standard deviation of log₂(1 + amount). Without the 1, the noise of nearly empty rows would
+/// have the largest. Negative amounts count as 0.
 #[inline(always)]
 fn spread_of_logs(amounts: &[f64]) -> f64 {
-    let share = (amounts.len() as f64).recip();
-    let mean =
-        amounts.iter().map(|amount| amount.max(0.0) * share).sum::<f64>().max(f64::MIN_POSITIVE);
-    deviation(amounts.iter().map(|amount| (amount.max(0.0) / mean + OFFSET_SHARE).log2()))
+    // Ratios to the first value keep the digits of a small spread.
+    let first = 1.0 + amounts[0].max(0.0);
+    deviation(amounts.iter().map(|amount| ((1.0 + amount.max(0.0)) / first).log2()))
 }
