@@ -1,9 +1,9 @@
-"""How well each test ranks known periodic genes above all others, as area under the ROC curve.
+"""How well each test of ``screen`` ranks known periodic genes, as area under the ROC curve.
 
     python benches/known_genes.py FOLDER [--ties random] [--replicates average]
 
-FOLDER holds the tables and gene lists named below; docs/jtk.md gives their sources. Constant rows
-and rows with more than two gaps are left out. Raw counts are scaled to equal column sums.
+FOLDER holds the tables and gene lists named below; docs/benchmarks.md gives their sources. Constant
+rows and rows with more than two gaps are left out. Raw counts are scaled to equal column sums.
 """
 
 import argparse
@@ -38,7 +38,7 @@ def prepared(path: Path) -> rt.Table:
     varies = np.fmax.reduce(values, axis=1) > np.fmin.reduce(values, axis=1)
     kept = varies & (np.isnan(values).sum(axis=1) <= 2)
     if "counts" in path.name:
-        values = values / values.sum(axis=0)
+        values = values / values.sum(axis=0) * values.sum(axis=0).mean()
     return rt.Table(values[kept], ids=table.ids[kept], columns=table.columns)
 
 
@@ -52,7 +52,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--ties", default="conservative")
-    parser.add_argument("--replicates", default="separate")
+    parser.add_argument("--replicates", default="auto")
     args = parser.parse_args()
     print("Each cell is the area, and the number of rows with q <= 0.05.\n")
     print("| table | rows | known |", " | ".join(TEST_NAMES), "|")

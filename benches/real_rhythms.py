@@ -2,10 +2,13 @@
 
     python benches/real_rhythms.py FOLDER [--rscript Rscript]
 
-FOLDER is as for known_genes.py, and the same rows are left out.
+FOLDER is as for known_genes.py, and the same rows are left out. JTK_CYCLE gets amounts as
+log2(1 + amount), on which the score is taken too. Times are seconds of one processor.
 """
 
 import argparse
+import time
+import warnings
 from pathlib import Path
 
 import jtk
@@ -30,20 +33,24 @@ def main() -> None:
     jtk.add_options(parser)
     options = parser.parse_args()
     print("Each cell is ranktests, then JTK_CYCLE, whose last area is by amplitude.\n")
-    print("| table | rows | finds | area by p-value | area by score |\n" + "|---" * 5 + "|")
+    print("| table | rows | finds | area by p-value | area by score | s |\n" + "|---" * 6 + "|")
+    warnings.filterwarnings("ignore", "the samples differ in level")
     all_areas = []
     for name, (times, periods) in DESIGNS.items():
         table = prepared(options.folder / name)
         is_known = np.isin(table.ids.astype(str), list(known_genes(options.folder / TABLES[name])))
+        start = time.process_time()
         ours = rt.find_rhythms(table.values, periods, times=times)
-        methods = [(ours.qvalue, ours.log10_pvalue, -ours.score)]
+        methods = [(ours.qvalue, ours.log10_pvalue, -ours.score, time.process_time() - start)]
         if options.rscript:
-            theirs = jtk.run(options, table.values, times, periods)
-            methods.append((theirs.qvalue, theirs.pvalue, -theirs.amplitude))
+            logs = table.values if ours.scale == "log" else np.log2(1 + table.values)
+            theirs = jtk.run(options, logs, times, periods)
+            methods.append((theirs.qvalue, theirs.pvalue, -theirs.amplitude, theirs.seconds))
         finds = " / ".join(f"{(method[0] <= 0.05).sum():,}" for method in methods)
+        spent = " / ".join(f"{method[3]:.1f}" for method in methods)
         all_areas.append([[area(method[k], is_known) for method in methods] for k in (1, 2)])
-        print(f"| {name} | {len(is_known):,} | {finds} | {cells(all_areas[-1])} |")
-    print(f"| mean | | | {cells(np.mean(all_areas, axis=0))} |")
+        print(f"| {name} | {len(is_known):,} | {finds} | {cells(all_areas[-1])} | {spent} |")
+    print(f"| mean | | | {cells(np.mean(all_areas, axis=0))} | |")
 
 
 def cells(areas: np.ndarray) -> str:

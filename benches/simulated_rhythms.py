@@ -79,8 +79,8 @@ def waveforms(options: argparse.Namespace) -> None:
 
 
 def counts() -> None:
-    print("Each cell is the true (and false) finds with ties kept, then broken at random.\n")
-    means = [1, 2, 3, 5]
+    print("Each cell is the true finds with ties kept, then broken at random.\n")
+    means, totals = [1, 2, 3, 5], np.zeros((2, 2), int)
     print("| design |", " | ".join(f"mean {m}" for m in means), "|\n" + "|---" * 5 + "|")
     for seed, (design, (times, _)) in enumerate(DESIGNS.items()):
         rng = np.random.default_rng(seed)
@@ -89,10 +89,13 @@ def counts() -> None:
             wave = rhythms("cosine", times, rng) * 0.95 / np.sqrt(2)
             values = rng.poisson(mean * (1 + np.vstack([wave, np.zeros((FLAT, len(times)))])))
             both = [pvalues(v, times) for v in (values, values + rng.random(values.shape))]
-            cells.append(
-                " / ".join("{} ({})".format(*finds(*np.split(p, [RHYTHMIC]))) for p in both)
-            )
+            found = np.array([finds(*np.split(p, [RHYTHMIC])) for p in both])
+            totals += found
+            cells.append(" / ".join(map(str, found[:, 0])))
         print("|", design, "|", " | ".join(cells), "|")
+    print()
+    for way, (true, false) in zip(["kept", "broken"], totals, strict=True):
+        print(f"ties {way}: {true} true finds, {false / (true + false):.1%} false")
 
 
 if __name__ == "__main__":

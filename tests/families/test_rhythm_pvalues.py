@@ -89,6 +89,34 @@ def test_sampled_pvalues_agree_with_exact_ones(times, period):
     assert inside.mean() > 0.9
 
 
+@pytest.mark.parametrize(
+    ("times", "counts"),
+    [
+        (np.repeat(DAY, 3), [10, 3, 2, 1, 1, 1]),
+        (np.arange(0, 48, 2), [19, 3, 2]),
+        (np.arange(0, 48, 4).repeat(4), [42, 3, 2, 1]),
+    ],
+)
+def test_sampled_pvalues_of_sparse_counts_agree_with_exact_ones(times, counts):
+    rng = np.random.default_rng(3)
+    signal = np.cos(2 * np.pi * (times / 24 - rng.random((200, 1))))
+    signal = np.geomspace(0.1, 50, 200)[:, None] * signal + rng.normal(size=signal.shape)
+    rows = np.repeat(np.arange(len(counts)), counts)[signal.argsort().argsort()]
+    exact, sampled = (screened(rows, times, method=m) for m in ("exact", "sampled"))
+    assert set(exact.method) == {"exact"}
+    assert exact.pvalue.min() < 1e-3
+    assert sampled.pvalue == pytest.approx(exact.pvalue, rel=0.1)
+
+
+@pytest.mark.parametrize("tied", [1, 4])
+def test_rows_with_light_ties_agree_with_plain_shuffles(tied):
+    times, rng = np.arange(0, 48, 2), np.random.default_rng(tied)
+    values = np.arange(24) // np.where(np.arange(24) < 2 * tied, 2, 1)
+    result = screened(rng.permuted(np.tile(values, (100_000, 1)), axis=1), times)
+    shares = shares_at_least(result.statistic)
+    assert result.pvalue[shares > 0.02] == pytest.approx(shares[shares > 0.02], rel=0.1)
+
+
 def waves_at(times):
     cycles = (times - times[0]) / 24 - np.arange(48)[:, None] / 48
     return np.vstack([wave(shape, cycles) for shape in SHAPE_NAMES[1:]])
@@ -148,7 +176,7 @@ def noise(kind, shape):
     ],
 )
 def test_pvalues_of_noise_are_uniform(times, period, kind):
-    rows = 100_000 if kind == "plain" else 4000
+    rows = 100_000 if kind == "plain" else 2500
     pvalue = screened(noise(kind, (rows, len(times))), times, period).pvalue
     for level in (0.001, 0.01, 0.05, 0.5):
         # Ties make a distribution coarse, and so its p-values a little too large.

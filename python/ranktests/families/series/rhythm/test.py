@@ -178,7 +178,7 @@ class RhythmTest(Stored):
                 f"a sample every {steps[0]:g} gives no more than two in a period of {shortest:g}, "
                 "too few to find its phase and amplitude or to tell it from a longer one"
             )
-        return found
+        return found or _unseen_phases(times, (shortest + longest) / 2)
 
     def _period_in_words(self) -> str:
         shortest, longest = self._periods
@@ -189,6 +189,22 @@ class RhythmTest(Stored):
 
     def __repr__(self) -> str:
         return f"<RhythmTest of {len(self._times)} samples, period {self._period_in_words()}>"
+
+
+def _unseen_phases(times: Floats, period: float) -> list[str]:
+    """A warning if the times, however many cycles they span, show too little of one."""
+    phases = np.sort((times - times[0]) / period % 1)
+    gaps = np.diff(phases, append=1)
+    if np.count_nonzero(gaps > _ROUNDING) <= 2:
+        fault = "fall at no more than two phases"
+    elif gaps.max() > 0.5 + _ROUNDING:
+        fault = f"all fall within {(1 - gaps.max()) * period:g}"
+    else:
+        return []
+    return [
+        f"the times {fault} of the period of {period:g}, so the fitted phase, amplitude and mesor "
+        "cannot be trusted"
+    ]
 
 
 def _checked_times(times: Any) -> Floats:
