@@ -160,6 +160,12 @@ def test_a_long_table_may_have_rows_of_units_and_sums():
     assert_holds(load([header, ["", "h", "-", "TPM"], *rows, ["Total", 480, 72, 390]]), {"": WT})
 
 
+def test_samples_in_rows_may_have_rows_of_units_and_sums():
+    header, *rows = in_rows(ONE, Cycle="{k}", Time="{t}")
+    assert_holds(load([header, ["-", "h", *["RLU"] * 4], *rows]), {"": WT})
+    assert_holds(load([*in_rows(ONE, time="{t}"), ["Total", *WT.sum(axis=1)]]), {"": WT})
+
+
 def test_a_series_that_is_spelled_in_two_ways_is_warned_of():
     rows = long(ONE, gene="{gene}", time="{t}", rep="{r}", value="{v}")
     rows[3][0] = "DBP"

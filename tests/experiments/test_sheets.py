@@ -23,6 +23,7 @@ SHEETS = {
     "polars": pl.read_csv(text(SHEET).encode()),
     "R": text([SHEET[0][1:], *SHEET[1:]], " "),
     "Illumina": "[Header],,\nDate,today,\n[Data],,\n" + text(SHEET),
+    "two rows of header": [["library", "design", ""], *SHEET],
     "names last": sheet(BOTH, Genotype="{g}", Zeitpunkt="{t} h", Tier="{k}", Probe="{n}"),
     "SRA": sheet(BOTH, Run="{n}", Bases="{k}123", time_point="ZT{t}", genotype="{g}"),
     "nf-core": sheet(BOTH, sample="{n}", fastq_1="{n}.fq.gz", genotype="{g}_ZT{t}"),
@@ -52,6 +53,11 @@ def test_a_sheet_serves_every_layout(table):
 def test_zeros_that_a_spreadsheet_dropped_do_not_matter():
     samples = sheet(BOTH, sample="{k}", time="{t}", genotype="{g}")
     assert_holds(load(wide(BOTH, ("gene", "{k:03}")), samples=samples, by="genotype"), GROUPS)
+
+
+def test_a_level_that_is_spelled_in_two_ways_is_warned_of():
+    samples = [*SHEET[:-1], [*SHEET[-1][:2], "ko"]]
+    assert "spell them alike" in load(TABLE, samples=samples, by="genotype").warnings[0]
 
 
 def test_times_may_be_part_of_a_label():

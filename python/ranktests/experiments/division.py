@@ -12,7 +12,7 @@ import numpy as np
 
 from ..formats.tables.labels.clues import is_absent
 from ..formats.tables.labels.times import as_numbers
-from ..formats.tables.labels.words import Role, is_unnamed, role_of
+from ..formats.tables.labels.words import Role, folded, is_unnamed, role_of
 from ..support.wording import counted, listed, quoted
 from .factors import ABSENT, UNNAMED, Factors
 from .names import Spread
@@ -87,6 +87,8 @@ def divide(samples: Samples, times: Any, request: Request) -> Division:
         )
     if not by:
         return Division(timing, by, {"": samples})
+    for heading in by:
+        _doubt_spellings(samples, heading)
     members = defaultdict(list)
     for k, key in enumerate(zip(*(samples.labels[heading] for heading in by), strict=True)):
         members[key].append(k)
@@ -219,6 +221,16 @@ def _without_unlabelled(samples: Samples, by: tuple[str, ...]) -> Samples:
             )
             samples = samples.only([k for k, label in enumerate(labels) if label != ABSENT])
     return samples
+
+
+def _doubt_spellings(samples: Samples, heading: str) -> None:
+    seen: dict[str, str] = {}
+    for label in levels(samples.labels[heading]):
+        if (twin := seen.setdefault(folded(label), label)) != label:
+            samples.warnings.append(
+                f"{quoted(twin)} and {quoted(label)} were taken for two levels of "
+                f"{quoted(heading)}; if they are one, spell them alike"
+            )
 
 
 def _refuse_groups(

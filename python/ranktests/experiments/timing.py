@@ -15,6 +15,7 @@ from ..formats.tables.labels.times import (
     AmbiguousTimes,
     Times,
     are_plainly_times,
+    as_numbers,
     is_even,
     read_times,
 )
@@ -154,7 +155,12 @@ def _read(samples: Samples, heading: str) -> Times:
             return times
     except AmbiguousTimes as doubt:
         cause = f" ({str(doubt).replace('header', 'label')})"
-    odd = [label for label in levels(labels) if not is_absent(label) and not label[-1].isdigit()]
+    present = [label for label in levels(labels) if not is_absent(label)]
+    odd = [label for label in present if not as_numbers([label])]
+    if 2 * len(odd) < len(present):
+        cause = ""
+    else:
+        odd = [label for label in present if not label[-1].isdigit()]
     raise ValueError(
         f"the labels under {quoted(heading)} are not all times: "
         f"{listed(odd or levels(labels))}{cause}; mend them, leave such samples out with the "

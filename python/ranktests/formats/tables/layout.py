@@ -102,6 +102,11 @@ def find_list_layout(grid: Grid) -> Layout:
     # A header has no numbers, unlike the notes of a date or a run above it.
     is_wordy = is_full & (head.kinds < WHOLE).all(axis=1)
     row = int(np.argmax(is_wordy if is_wordy[:-1].any() else is_full))
+    if (
+        is_wordy[row + 1 :][:1].any()
+        and head.filled[row] < head.filled[row + 1] <= head.widths[row]
+    ):
+        row += 1  # The row above only gathers the names below it.
     for k, cell in enumerate(grid.column(0, 0, len(filled) - 1)):
         if cell in ("[Data]", "[BCLConvert_Data]"):  # Illumina's settings end here.
             row = k + 1

@@ -45,6 +45,11 @@ def tokens(name: str) -> list[str]:
     return _WORD.findall(_HUMP.sub(" ", name).casefold())
 
 
+def folded(label: object) -> str:
+    """What is the same in two spellings of a label, such as ``KO`` and ``ko.``."""
+    return unicodedata.normalize("NFKC", str(label)).casefold().rstrip(".")
+
+
 def _words(text: str) -> frozenset[str]:
     return frozenset(tokens(text))
 

@@ -13,7 +13,7 @@ from ..cells import TEXT, WHOLE, kinds_of
 from ..labels.clues import is_absent
 from ..labels.headers import names_times, names_total, shape
 from ..labels.times import before_renaming, like_the_first
-from ..labels.words import Role, role_of
+from ..labels.words import Role, role_of, unit_named
 from ..source import Source
 
 _FIRST_COLUMNS = 4
@@ -146,10 +146,12 @@ def cut_below_series(source: Source) -> None:
 def cut_units_and_total(source: Source) -> None:
     """Leaves out a first row of units and a last row of sums, if each other row has a time."""
     names = source.names[: source.width]
-    times = [j for j, name in enumerate(names) if j and names_times(name) and source.numbers_in(j)]
-    if not times or len(source.rows) < 4 or source.is_all_data:
+    times = (j for j, name in enumerate(names) if source.numbers_in(j) and names_times(name))
+    time = next(times, None)
+    if time is None or len(source.rows) < 4 or source.is_text(time) or source.is_all_data:
         return
-    if not _readings(source, 0) and not source.row(0)[0] and not source.is_text(times[0]):
+    first = source.row(0)
+    if not _readings(source, 0) and (not first[0] or unit_named(first[time])):
         source.messages.append(f"skipped {source.row_name(0)}, which continues the header")
         source.narrow(1, len(source.rows))
     last, before = source.row(-1)[0], source.row(-2)[0]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import shlex
-import unicodedata
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +12,7 @@ import numpy as np
 from ....support.wording import listed, quoted
 from ..labels.headers import names_times, names_total
 from ..labels.times import as_numbers, counts_up, holds_time, is_even
-from ..labels.words import TIME_WORDS, Role, role_of
+from ..labels.words import TIME_WORDS, Role, folded, role_of
 from ..source import Source
 
 if TYPE_CHECKING:
@@ -116,16 +115,12 @@ def doubt_spellings(ids: list[Any], sizes: NDArray[Any]) -> list[str]:
     rare = np.flatnonzero(2 * sizes < sizes.max())[:_ROWS_COMPARED].tolist()
     if not rare:
         return []
-    suspects = {_folded(ids[k]): k for k in rare}
+    suspects = {folded(ids[k]): k for k in rare}
     for k, label in enumerate(ids):
-        if (other := suspects.get(_folded(label), k)) != k:
+        if (other := suspects.get(folded(label), k)) != k:
             names = f"{quoted(label)} and {quoted(ids[other])}"
             return [f"{names} were read as two series; if they are one, spell them alike"]
     return []
-
-
-def _folded(label: Any) -> str:
-    return unicodedata.normalize("NFKC", str(label)).casefold().rstrip(".")
 
 
 def doubt_comments(ids: NDArray[Any] | None) -> tuple[str, ...]:
