@@ -125,13 +125,13 @@ def test_damaged_files_are_never_used(tmp_path, expected, harm):
         level.unlink()
     if harm == "foreign":
         other = stop_half_way(POSET.dual(), tmp_path / "other")
-        shutil.copytree(other, subfolder, dirs_exist_ok=True)
+        shutil.copytree(other, subfolder, copy_function=shutil.copyfile, dirs_exist_ok=True)
     with pytest.warns(RuntimeWarning, match="starts afresh"):
         assert POSET.count_linear_extensions(scratch=subfolder.parent, **SMALL) == expected
     assert not subfolder.exists()
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
 def test_a_full_disk_is_named_and_costs_one_level(tmp_path, expected, heights, monkeypatch):
     def make(task, sources, file, job, real=files.make):
         return real(task, sources, "/dev/full" if task.height == 7 else file, job)
