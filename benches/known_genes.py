@@ -8,6 +8,7 @@ rows and rows with more than two gaps are left out. Raw counts are scaled to equ
 
 import argparse
 import re
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -54,6 +55,7 @@ def main() -> None:
     parser.add_argument("--ties", default="conservative")
     parser.add_argument("--replicates", default="auto")
     args = parser.parse_args()
+    warnings.filterwarnings("ignore", "the samples differ in level")
     print("Each cell is the area, and the number of rows with q <= 0.05.\n")
     print("| table | rows | known |", " | ".join(TEST_NAMES), "|")
     print("|---" * (len(TEST_NAMES) + 3) + "|")

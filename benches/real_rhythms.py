@@ -3,7 +3,7 @@
     python benches/real_rhythms.py FOLDER [--rscript Rscript]
 
 FOLDER is as for known_genes.py, and the same rows are left out. JTK_CYCLE gets amounts as
-log2(1 + amount), on which the score is taken too. Times are seconds of one processor.
+log2(1 + amount), as the score takes them. Times are seconds of one processor.
 """
 
 import argparse
