@@ -93,6 +93,7 @@ _BINARY = {
     "a picture": (b"\x89PNG", b"\xff\xd8\xff"),
     "PDF": (b"%PDF",),
 }
+_BITS = re.compile(r"[01 \t\n]+")
 _NESTED = re.compile(
     r"(\w+\s*=\s*)?([\[({]|(Poset|[\w.]*View|defaultdict)\(|[\w.]+\(\s*[\[{(])|sage:|>>>|In \["
     r"|(Weighted)?EdgeList\["
@@ -113,6 +114,9 @@ def refuse_binary(data: bytes) -> None:
 
 def format_of(text: str, by_suffix: str | None) -> str:
     """The format of ``text``, whose name suggests ``by_suffix``. Foreign ones are refused."""
+    # Bits alone bear no mark, and the search takes longer than counting most matrices.
+    if by_suffix in (None, "matrix") and _BITS.fullmatch(text) and matrix.resembles(text):
+        return "matrix"
     start = re.search(r"^[^\S\n]*(?!#|//|%\s)\S", text, re.MULTILINE)
     head = text[start.start() :][:_HEAD].lstrip() if start else ""
     for format, mark in _MARKS.items():

@@ -21,6 +21,7 @@ from ..parts import Reading, content_lines, label_of
 # Its square, at two bytes an entry, is just within the limit on a file's size.
 MAX_ROWS = 11_000
 
+_ROWS_BETWEEN_CHECKS = 16
 _LONGEST_LINE = 100 * MAX_ROWS
 _BIT = re.compile(r"(?:0|(1))(?:[.,]0*)?(?:e[-+]?0+)?|(true)|false", re.IGNORECASE)
 # What R and others call the columns of a matrix that has no names.
@@ -119,7 +120,8 @@ def _matrix(
     is_unnamed = numbers == [str(column + 1) for column in range(n)]
     count = 0
     for count, (number, cells) in enumerate(rows, 1):
-        pairs.keep_within(reading.job, share=min(count / max(n, 1), 1))
+        if count % _ROWS_BETWEEN_CHECKS == 1:
+            pairs.keep_within(reading.job, share=min(count / max(n, 1), 1))
         if count > n:
             raise ValueError(
                 f"line {number}: a matrix with {n} columns can't have more rows; {_SCORES}"
