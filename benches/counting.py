@@ -15,6 +15,8 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -73,6 +75,14 @@ def peer(name: str, path: Path, args: argparse.Namespace) -> Run | None:
     return Run(seconds, megabytes, float(re.findall(r"LINEXT_LOG_COUNT\s+(\S+)", done.stderr)[0]))
 
 
+def best(attempt: Callable[[], Run | None], repeats: int) -> Run | None:
+    """The quickest of some runs. One of a second or more is steady enough alone."""
+    runs = [attempt()]
+    while len(runs) < repeats and runs[-1] and runs[-1].seconds < 1:
+        runs.append(attempt())
+    return min(filter(None, runs), default=None)
+
+
 def check(name: str, run: Run, others: list[Run], listed: dict[str, str]) -> None:
     counts = {run.count, listed.get("count"), *(other.count for other in others)} - {None, ""}
     logs = [other.log_count for other in others]
@@ -92,7 +102,8 @@ def compare(args: argparse.Namespace) -> None:
         listed = index.get(path.stem, {})
         if args.tier and listed.get("tier") != args.tier:
             continue
-        run, theirs = ours(path, args), [peer(name, path, args) for name in peers]
+        run = best(partial(ours, path, args), args.repeats)
+        theirs = [best(partial(peer, name, path, args), args.repeats) for name in peers]
         if run is None:
             print(f"| {path.stem} | past the limits |", flush=True)
             continue
@@ -121,6 +132,7 @@ def main() -> None:
     parser.add_argument("--tier", help="only this tier of tiers.tsv")
     parser.add_argument("--match", default="*", help="only names that match this pattern")
     parser.add_argument("--threads", type=int)
+    parser.add_argument("--repeats", type=int, default=5, help="of each run under a second")
     parser.add_argument("--timeout", type=float, default=600)
     parser.add_argument("--gigabytes", type=float, default=16)
     parser.add_argument("--peer-timeout", type=float, default=60)

@@ -5,7 +5,7 @@
     python benches/estimates.py scale
     python benches/estimates.py probabilities FILE...
 
-Files are 0/1 matrices. ``race`` uses one thread, as linext does.
+Files are 0/1 matrices. ``race`` uses one thread, as linext does, and so does ``probabilities``.
 """
 
 import argparse
@@ -94,17 +94,26 @@ def scale(args):
 
 
 def probabilities(args):
-    print("poset", "count", "ranks", "precedence", sep="\t")
+    def seconds(method):
+        times = []
+        while sum(times) < 0.2 and len(times) < 3:
+            start = time.process_time()
+            method(threads=1, timeout=args.cutoff)
+            times.append(time.process_time() - start)
+        return min(times)
+
+    print("poset", "count, s", "ranks, s", "counts", "precedence, s", "counts", sep="\t")
     for path in args.files:
         poset = rt.read_poset(path)
-        counting = min(timed(poset.count_linear_extensions)[0] for _ in range(2))
+        counting = seconds(poset.count_linear_extensions)
         cells = []
         for method in (poset.rank_probabilities, poset.precedence_probabilities):
             try:
-                cells.append(f"x {timed(method, timeout=args.cutoff)[0] / counting:.1f}")
+                taken = seconds(method)
+                cells += [f"{taken:.2g}", f"{taken / counting:.1f}"]
             except rt.LimitError:
-                cells.append(f"not in {args.cutoff:g} s")
-        print(Path(path).stem, f"{1000 * counting:.3g} ms", *cells, sep="\t", flush=True)
+                cells += ["past the limits", ""]
+        print(Path(path).stem, f"{counting:.2g}", *cells, sep="\t", flush=True)
 
 
 def main():
