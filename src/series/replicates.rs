@@ -15,6 +15,8 @@ use crate::{Control, Result};
 
 /// Where ties leave more directions open than this, a row is bounded by a constant one.
 const MAX_OPEN: usize = 6;
+/// The longest series for which the up-down statistic is kept for each pattern.
+const MAX_KEPT: usize = 14;
 
 /// The arrangements of a table's rows, end to end.
 #[derive(Default)]
@@ -161,6 +163,9 @@ pub fn statistic<'a>(
     let (mut worker, mut row) = (Worker::new(shape, n), vec![0.0; n]);
     let mut means = vec![0.0; runs.len()];
     let ends = if cyclic { [runs.len() - 1, 0] } else { [0, runs.len() - 1] };
+    // A short series has few patterns of rises, and each is costly, so their values are kept.
+    let is_short_updown = matches!(shape, Shape::UpDown) && n <= MAX_KEPT;
+    let mut by_pattern = vec![None; if is_short_updown { 1 << n } else { 0 }];
     move |ranks| {
         let mut rest = ranks;
         for (mean, &size) in means.iter_mut().zip(runs) {
@@ -179,7 +184,14 @@ pub fn statistic<'a>(
             start += size;
         }
         // Only a stop can fail, and the caller checks for that too.
-        -(worker.log_size(&row, control).unwrap_or(0.0) / RESOLUTION).round() * RESOLUTION
+        let mut value =
+            || -(worker.log_size(&row, control).unwrap_or(0.0) / RESOLUTION).round() * RESOLUTION;
+        if is_short_updown {
+            let pattern = row.windows(2).fold(0, |bits, w| 2 * bits + usize::from(w[1] > w[0]));
+            *by_pattern[pattern].get_or_insert_with(value)
+        } else {
+            value()
+        }
     }
 }
 

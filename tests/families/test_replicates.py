@@ -100,6 +100,14 @@ def test_rare_patterns_of_gaps_get_nearly_the_exact_pvalues(name):
         assert sampled.pvalue[rows].mean() == pytest.approx(exact.pvalue[rows].mean(), rel=0.08)
 
 
+def test_hundreds_of_replicates_get_a_plain_sample():
+    times = np.repeat(np.arange(3), 100)
+    table = np.random.default_rng(0).normal(size=(2, 300)) + [[0], [9]] * times
+    noise, rising = rt.screen(table, times=times, n_resamples=999).pvalue
+    assert noise > 0.01
+    assert rising <= 0.001
+
+
 @pytest.mark.parametrize("gaps", [0, 0.05])
 def test_noise_is_calibrated_and_cosines_are_found(gaps):
     generator = np.random.default_rng(2)

@@ -21,7 +21,7 @@ from ..statistics.nulls.choice import NullChoice
 from ..statistics.nulls.kinds import ListedNull, Null, RefinedNull, SteppedNull, from_log
 from ..statistics.options import DEFAULT_SEED, Options
 from ..statistics.rows import Measured
-from ..statistics.sizes import Sizes, log_factorial
+from ..statistics.sizes import Sizes, log_arrangements, log_factorial
 from ..support.errors import LimitError
 from .size_nulls import SizeRoutes
 
@@ -46,6 +46,8 @@ _MAX_ARRANGEMENTS = 2 * 10**9
 # Without a kernel, all permutations of this many values are listed.
 _QUICK_POINTS = 7
 _MAX_POINTS = 10
+# The cost of a tail grows with the square of the length, so a longer series gets a plain sample.
+_MAX_TAIL_POINTS = 256
 # A table can have thousands of patterns of gaps, so one with less than this share of the rows
 # gets less work.
 _RARE_SHARE = 0.1
@@ -92,7 +94,7 @@ def nulls_by_pattern(
         elif (
             may_sample
             and len(rows) < _RARE_SHARE * table_rows
-            and _log_arrangements(runs) > math.log(_QUICK_ARRANGEMENTS_IF_RARE)
+            and log_arrangements(runs) > math.log(_QUICK_ARRANGEMENTS_IF_RARE)
         ):
             rare.append((rows, runs))
         else:
@@ -102,10 +104,6 @@ def nulls_by_pattern(
     if rare:
         seed = DEFAULT_SEED if options.method == "auto" else options.seed
         yield np.concatenate([rows for rows, _ in rare]), _RareNulls(test, rare, seed)
-
-
-def _log_arrangements(runs: Sequence[int]) -> float:
-    return log_factorial(sum(runs)) - sum(map(log_factorial, runs))
 
 
 class _RareNulls(Null):
@@ -128,7 +126,7 @@ class _RareNulls(Null):
         sampled = test._kernel.sample_replicates(designs, test._is_cyclic, self._seed, job)
         # Past the reach of the sample, a proven bound takes over, as in ``CrudeNull``.
         margin = test._null_routes().log_classes() + 1e-13 * (1 + log_factorial(self.n))
-        bound = sizes.log + margin - np.repeat(list(map(_log_arrangements, all_runs)), numbers)
+        bound = sizes.log + margin - np.repeat(list(map(log_arrangements, all_runs)), numbers)
         return from_log(np.minimum(np.log(sampled), bound))
 
 
@@ -140,7 +138,7 @@ class ReplicateRoutes(SizeRoutes):
     def __init__(self, test: RankTest, runs: Sequence[int]) -> None:
         super().__init__(test)
         self._runs = list(runs)
-        self._log_arrangements = _log_arrangements(runs)
+        self._log_arrangements = log_arrangements(runs)
 
     def exact_is_quick(self, job: Job) -> bool:
         if self.test._kernel is None:
@@ -166,7 +164,7 @@ class ReplicateRoutes(SizeRoutes):
 
     def tail(self, seed: int, executor: Executor | None, job: Job) -> Null | None:
         kernel = self.test._kernel
-        if kernel is None:
+        if kernel is None or self.n > _MAX_TAIL_POINTS:
             return None
 
         def finer(job: Job) -> Null:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..statistics.sizes import log_arrangements
 from ..support.wording import counted
 from .correction import RATE, has_find
 
@@ -20,8 +21,8 @@ if TYPE_CHECKING:
 
 #: The period that ZT and CT times imply, in hours.
 DAY = 24
-# With more times than this, no table is long enough for the smallest p-value to hold it back.
-_MOST_TIMES = 14
+# With more ways than this to deal the values to the times, the smallest p-value is no obstacle.
+_MOST_ARRANGEMENTS = 1e12
 # Few experiments have a larger share of rows with a nearly perfect pattern.
 _LIKELY_SHARE = 0.1
 
@@ -29,7 +30,9 @@ _LIKELY_SHARE = 0.1
 def smallest_pvalue(pvalues: Floats, times: Floats, of_best_row: Callable[[], float]) -> float:
     """The least p-value that any row could have; 0, without the work, where that is no obstacle."""
     seen = float(np.fmin.reduce(pvalues, initial=1))
-    if seen * len(pvalues) <= RATE or not len(times) > 1 or len(set(times)) > _MOST_TIMES:
+    runs = np.unique(times, return_counts=True)[1].tolist()
+    is_large = log_arrangements(runs) > math.log(_MOST_ARRANGEMENTS)
+    if seen * len(pvalues) <= RATE or len(times) < 2 or is_large:
         return 0.0
     return min(seen, of_best_row())
 

@@ -52,3 +52,8 @@ class Sizes:
 def log_factorial(n: int) -> float:
     """The natural logarithm of n!."""
     return math.lgamma(n + 1)
+
+
+def log_arrangements(runs: Sequence[int]) -> float:
+    """The natural logarithm of the number of ways to deal distinct values into runs this long."""
+    return log_factorial(sum(runs)) - sum(map(log_factorial, runs))
