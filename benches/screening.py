@@ -13,6 +13,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -83,7 +84,7 @@ def process(*arguments: object, runs: int = 3) -> tuple[float, float]:
     peaks = []
 
     def once() -> None:
-        child = subprocess.Popen([sys.executable, *map(str, arguments)])
+        child = subprocess.Popen([sys.executable, "-W", "ignore", *map(str, arguments)])
         _, child.returncode, usage = os.wait4(child.pid, 0)
         if child.returncode:
             sys.exit(f"failed: {arguments}")
@@ -115,8 +116,11 @@ def large_file(rows: int) -> None:
     print(f"whole processes, from a CSV file of {rows:,} rows of {POINTS} points to a TSV file")
     with tempfile.TemporaryDirectory() as folder:
         path = simulated_file(folder, rows)
-        for words in "screen", "rhythms", "rhythms --period 20-28":
-            print(f"  {words:24} {command(*words.split(), path, '-o', path.with_suffix('.tsv'))}")
+        runs = {words: words.split() for words in ("screen", "rhythms", "rhythms --period 20-28")}
+        fourfold = ",".join(str(k // 4) for k in range(POINTS))
+        runs["screen, 4 replicates"] = ["screen", "--times", fourfold]
+        for name, words in runs.items():
+            print(f"  {name:24} {command(*words, path, '-o', path.with_suffix('.tsv'))}")
 
 
 def report(rows: int) -> None:
@@ -163,6 +167,7 @@ def main() -> None:
     }
     parser.add_argument("--only", choices=parts)
     args = parser.parse_args()
+    warnings.simplefilter("ignore", UserWarning)
     for name in [args.only] if args.only else parts:
         parts[name](args)
 
