@@ -86,6 +86,8 @@ class FileSource(Source):
         self.messages[self._skipped_at : self._skipped_at] = lines
 
     def cells(self, j: int) -> list[Any]:
+        if j in self._levels and len(self._levels[j].labels) == len(self.rows):
+            return list(self._levels[j].labels)  # All differ, so no text is made a second time.
         return self._grid.column(j, self.rows.start, self.rows.stop)
 
     def row(self, i: int) -> list[str]:
