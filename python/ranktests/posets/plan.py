@@ -42,7 +42,7 @@ class CountingPlan(NamedTuple):
 
     @property
     def seconds(self) -> float:
-        """A rough estimate of the time on one core."""
+        """A rough estimate of the time on one core, with that of planning."""
         return sum((step.seconds for step in self.steps), 0.0)
 
     @property
