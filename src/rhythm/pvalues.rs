@@ -29,6 +29,10 @@ const COMMON_ERROR: f64 = 0.015;
 const RARE_ERROR: f64 = 0.028;
 /// The largest relative error for which tied rows use the distribution without ties.
 const BORROWING_ERROR: f64 = 0.04;
+/// With fewer templates or a lower logarithm of the number of arrangements, the distribution has
+/// steps so large that the least tie can move a row across one.
+const SMOOTH_TEMPLATES: usize = 16;
+const SMOOTH_LOG_ARRANGEMENTS: f64 = 12.0;
 /// Up to this many samples, all lower bands are sampled too, so that p-values never rise.
 const MAX_CHAINED: usize = 100;
 /// Distributions are kept for later calls up to this many steps in all.
@@ -162,12 +166,16 @@ impl<'a> Judge<'a> {
         let (untied_is_listed, listed) = self.plan(patterns, listing, rotates)?;
         // Where a row stands in the distribution without ties, and the error of standing there.
         let full_length = f64::from(length_of_midranks(&untied));
+        let is_smooth = self.design.templates.len() >= SMOOTH_TEMPLATES
+            && log_sequences(&self.design.groups) >= SMOOTH_LOG_ARRANGEMENTS;
         let borrowed = |pattern: &Pattern| {
+            let may_borrow = is_smooth || pattern.counts.len() == n;
             let stretch = full_length / f64::from(length_of_midranks(&pattern.counts));
             move |statistic: f32| {
                 let stretched = f64::from(statistic) * stretch;
                 let correlation = stretched / full_length / f64::from(LENGTH);
                 borrowing_error(n, 1.0 - stretch.powi(-2), correlation)
+                    .filter(|_| may_borrow)
                     .map(|error| (stretched, error))
             }
         };

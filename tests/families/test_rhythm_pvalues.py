@@ -117,6 +117,19 @@ def test_rows_with_light_ties_agree_with_plain_shuffles(tied):
     assert result.pvalue[shares > 0.02] == pytest.approx(shares[shares > 0.02], rel=0.1)
 
 
+@pytest.mark.parametrize(
+    ("times", "row"),
+    [
+        ([0, 8, 0, 0, 0, 0, 0, 8], [2, 0, 1, -4, 4, 1, 3, -5]),
+        ([6, 6, 6, 6, 6, 6, 0, 6, 6, 6, 0], [-2, 2, -1, -4, -4, 0, 2, -2, 1, 0, 1]),
+        ([8, 32, 32, 16, 32, 16, 0, 32], [2, -2, 2, 1, -1, -3, -7, 3]),
+    ],
+)
+def test_light_ties_count_where_the_distribution_is_coarse(times, row):
+    exact, sampled = (rt.RhythmTest(times, 24)(row, method=m) for m in ("exact", "sampled"))
+    assert sampled.pvalue == pytest.approx(exact.pvalue, rel=0.1)
+
+
 def waves_at(times):
     cycles = (times - times[0]) / 24 - np.arange(48)[:, None] / 48
     return np.vstack([wave(shape, cycles) for shape in SHAPE_NAMES[1:]])
