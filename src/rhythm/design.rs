@@ -8,6 +8,7 @@
 use std::array::from_fn;
 use std::sync::OnceLock;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::projection::{Aligned, BLOCK, Block, dot, largest, project};
@@ -117,6 +118,16 @@ impl Design {
         design.add_templates(&offsets, &frequencies, control)?;
         design.trend = (guarded && design.groups.len() > 1).then(|| design.trend());
         Ok(design)
+    }
+
+    /// How many different values a template can have: one for each phase that was sampled.
+    pub fn phases(&self) -> usize {
+        if self.periods.0 < self.periods.1 {
+            return self.groups.len();
+        }
+        // Phases closer than a step of the templates' peaks are hardly told apart.
+        let step = |time: &f64| (time - self.times[0]) / self.periods.0 * PHASES as f64;
+        self.times.iter().map(|time| step(time).round() as u64 % PHASES as u64).unique().count()
     }
 
     fn add_templates(

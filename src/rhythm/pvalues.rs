@@ -29,8 +29,9 @@ const COMMON_ERROR: f64 = 0.015;
 const RARE_ERROR: f64 = 0.028;
 /// The largest relative error for which tied rows use the distribution without ties.
 const BORROWING_ERROR: f64 = 0.04;
-/// With fewer templates or a lower logarithm of the number of arrangements, the distribution has
-/// steps so large that the least tie can move a row across one.
+/// With fewer phases or templates, or a lower logarithm of the number of arrangements, the
+/// distribution has steps so large that the least tie can move a row across one.
+const SMOOTH_PHASES: usize = 6;
 const SMOOTH_TEMPLATES: usize = 16;
 const SMOOTH_LOG_ARRANGEMENTS: f64 = 12.0;
 /// Up to this many samples, all lower bands are sampled too, so that p-values never rise.
@@ -166,7 +167,8 @@ impl<'a> Judge<'a> {
         let (untied_is_listed, listed) = self.plan(patterns, listing, rotates)?;
         // Where a row stands in the distribution without ties, and the error of standing there.
         let full_length = f64::from(length_of_midranks(&untied));
-        let is_smooth = self.design.templates.len() >= SMOOTH_TEMPLATES
+        let is_smooth = self.design.phases() >= SMOOTH_PHASES
+            && self.design.templates.len() >= SMOOTH_TEMPLATES
             && log_sequences(&self.design.groups) >= SMOOTH_LOG_ARRANGEMENTS;
         let borrowed = |pattern: &Pattern| {
             let may_borrow = is_smooth || pattern.counts.len() == n;

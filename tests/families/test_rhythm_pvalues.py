@@ -130,6 +130,20 @@ def test_light_ties_count_where_the_distribution_is_coarse(times, row):
     assert sampled.pvalue == pytest.approx(exact.pvalue, rel=0.1)
 
 
+@pytest.mark.parametrize("times", [[0, 8, 16] * 5, [0, 6, 12, 18] * 4])
+def test_one_tie_counts_where_there_are_few_phases(times):
+    rng = np.random.default_rng(0)
+    values = np.arange(len(times))
+    values[7] = 6
+    waves = np.cos(np.array(times) * np.pi / 12 + rng.uniform(0, 7, (300, 1)))
+    noisy = rng.uniform(0, 3, (300, 1)) * waves + rng.normal(size=waves.shape)
+    rows = values[noisy.argsort().argsort()]
+    exact, sampled = (
+        rt.find_rhythms(rows, 24, times=times, method=m).pvalue for m in ("exact", "sampled")
+    )
+    assert sampled == pytest.approx(exact, rel=0.1)
+
+
 def waves_at(times):
     cycles = (times - times[0]) / 24 - np.arange(48)[:, None] / 48
     return np.vstack([wave(shape, cycles) for shape in SHAPE_NAMES[1:]])
