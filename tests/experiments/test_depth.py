@@ -6,6 +6,8 @@ from layouts import load
 from numpy.testing import assert_allclose
 from scipy.stats import gmean
 
+from ranktests.experiments.depth import uneven_depth
+
 
 def counts(depths, dispersion=0.02, level=5):
     rng = np.random.default_rng(0)
@@ -21,6 +23,12 @@ def test_depth_is_warned_of_where_it_stands_out_of_the_noise(ratio, dispersion, 
     table = counts([1, ratio], dispersion, level)
     assert ["--normalize" in line for line in load(table).warnings] == [True] * matters
     assert load(table, normalize="median-ratio").warnings == []
+
+
+@pytest.mark.parametrize("mean", [0.5, 1, 2])
+def test_small_counts_of_equal_depth_are_not_warned_of(mean):
+    counts = np.random.default_rng(0).poisson(mean, (5000, 48))
+    assert uneven_depth(counts, list(map(str, range(48)))) is None
 
 
 def test_the_factors_follow_their_definitions():

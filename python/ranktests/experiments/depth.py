@@ -133,11 +133,12 @@ def uneven_depth(values: NDArray[Any], names: Sequence[str]) -> str | None:
         steady = (spreads > 0) & (spreads <= np.median(spreads[spreads > 0]))
         if steady.sum() < FEWEST_ROWS / 4:
             return None
-        levels = np.nanmedian(logs[steady], axis=0)
+        levels = np.array([_middle_mean(column) for column in logs[steady].T])
         noise = np.median(np.sqrt(_row_means((logs[steady] - levels) ** 2)))
         counts = np.isfinite(logs[steady]).sum(axis=0)
         known = counts >= FEWEST_ROWS / 4
-        # A median of k values varies by about 1.6 / k of their variance, by chance alone.
+        levels -= levels[known].mean()  # Skewed rows put every level to one side.
+        # A level from k values varies by up to 1.6 / k of their variance, by chance alone.
         shift = np.sum((levels[known] / noise) ** 2 - 2 * 1.6 / counts[known])
     if not shift > _LEAST_SHIFT:
         return None
@@ -157,6 +158,13 @@ def uneven_depth(values: NDArray[Any], names: Sequence[str]) -> str | None:
         f"the samples differ in level: in a typical row, {names[high]} is {how} {names[low]}. That "
         f"looks like a pattern in every row. If it comes from sequencing depth or loading, {advice}"
     )
+
+
+def _middle_mean(values: Floats) -> float:
+    """The mean of the middle half. A median of small counts would jump between whole numbers."""
+    rising = np.sort(values[np.isfinite(values)])
+    quarter = len(rising) // 4
+    return float(rising[quarter : len(rising) - quarter].mean())
 
 
 def _some_rows(values: NDArray[Any]) -> Floats:
