@@ -1,6 +1,6 @@
 """Times the rays of the submodular cone beside Normaliz, and checks that the two lists agree.
 
-    python benches/census.py [N] [--normaliz PROGRAM] [--threads N]
+    python -m benches.census [N] [--normaliz PROGRAM] [--threads N]
 
 Both get the same number of threads. Normaliz takes minutes for N = 5.
 """

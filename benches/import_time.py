@@ -1,6 +1,6 @@
 """What ``import ranktests`` adds to NumPy's own import, each time in a new interpreter.
 
-python benches/import_time.py [--runs 20]
+python -m benches.import_time [--runs 20]
 """
 
 import argparse

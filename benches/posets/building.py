@@ -1,6 +1,6 @@
 """Times building, asking and reading posets, beside networkx where it does the same.
 
-    python benches/posets.py [--genposetg PROGRAM]
+    python -m benches.posets.building [--genposetg PROGRAM]
 
 nauty's genposetg (nauty-genposetg in Debian) lists all posets of nine elements.
 """
@@ -15,9 +15,9 @@ from pathlib import Path
 
 import networkx
 import numpy as np
-from timing import seconds
 
 import ranktests as rt
+from benches.timing import seconds
 from ranktests import generators
 
 POSETS_OF_NINE = 183_231  # OEIS A000112

@@ -53,7 +53,7 @@ def count_here(path: str, limits: dict[str, float]) -> None:
 
 def ours(path: Path, args: argparse.Namespace) -> Run | None:
     limits = {"threads": args.threads, "timeout": args.timeout, "max_memory": args.gigabytes * 1e9}
-    command = [sys.executable, __file__, str(path), "--child", json.dumps(limits)]
+    command = [sys.executable, "-m", __spec__.name, str(path), "--child", json.dumps(limits)]
     done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
     return Run(*json.loads(done.stdout)) if done.stdout else None
 

@@ -1,9 +1,9 @@
 """Estimates of counts: their speed beside linext, their coverage, and the cost of probabilities.
 
-    python benches/estimates.py race --linext PATH FILE...
-    python benches/estimates.py coverage
-    python benches/estimates.py scale
-    python benches/estimates.py probabilities FILE...
+    python -m benches.posets.estimates race --linext PATH FILE...
+    python -m benches.posets.estimates coverage
+    python -m benches.posets.estimates scale
+    python -m benches.posets.estimates probabilities FILE...
 
 Files are 0/1 matrices. ``race`` uses one thread, as linext does, and so does ``probabilities``.
 """
@@ -18,7 +18,7 @@ from pathlib import Path
 
 import ranktests as rt
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
+sys.path.append(str(Path(__file__).parents[2] / "tests"))
 from solved_posets import crown, grid, layers, random_dag, staircase, zigzag
 
 PEER_METHODS = ("relaxtpa-avx512", "armc")

@@ -11,9 +11,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-import simulated_posets as simulated
-
 import ranktests as rt
+from benches.posets import simulated
 from ranktests import generators
 
 FACTOR = 3

@@ -1,4 +1,4 @@
-"""Writes simulated posets of several families to a folder, for benches/counting.py."""
+"""Writes simulated posets of several families to a folder, for benches/posets/counting.py."""
 
 import argparse
 import itertools

@@ -5,9 +5,8 @@ import statistics
 import time
 import timeit
 
-from simulated_posets import Pairs, dag, tree_plus
-
 import ranktests as rt
+from benches.posets.simulated import Pairs, dag, tree_plus
 
 
 def series_parallel(rng: random.Random, n: int) -> Pairs:

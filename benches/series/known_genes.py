@@ -1,6 +1,6 @@
 """How well each test of ``screen`` ranks known periodic genes, as area under the ROC curve.
 
-    python benches/known_genes.py FOLDER [--ties random] [--replicates average]
+    python -m benches.series.known_genes FOLDER [--ties random] [--replicates average]
 
 FOLDER holds the tables and gene lists named below; docs/benchmarks.md gives their sources. Constant
 rows and rows with more than two gaps are left out. Raw counts are scaled to equal column sums.

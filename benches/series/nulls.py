@@ -1,14 +1,14 @@
 """The cost of a null distribution and its accuracy, beside ``numpy.argsort`` of a table.
 
-python benches/nulls.py [--rows 1000000] [--lengths 24 26 30 50 100 200]
+python -m benches.series.nulls [--rows 1000000] [--lengths 24 26 30 50 100 200]
 """
 
 import argparse
 
 import numpy as np
-from timing import seconds
 
 import ranktests as rt
+from benches.timing import seconds
 from ranktests.families import TEST_NAMES, named_test
 
 

@@ -1,6 +1,6 @@
 """Reading one simulated table in each layout and format, beside pandas.
 
-    python benches/reading.py [--rows 200000] [--xlsx]
+    python -m benches.series.reading [--rows 200000] [--xlsx]
 
 pandas only parses the file. ranktests also finds its layout and times, and reshapes it.
 """
@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import polars as pl
-from timing import seconds
 
+from benches.timing import seconds
 from ranktests.experiments import load_experiment
 
 

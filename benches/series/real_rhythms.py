@@ -1,6 +1,6 @@
 """The rhythm test beside JTK_CYCLE on public tables: finds, and how well known genes are ranked.
 
-    python benches/real_rhythms.py FOLDER [--rscript Rscript]
+    python -m benches.series.real_rhythms FOLDER [--rscript Rscript]
 
 FOLDER is as for known_genes.py, and the same rows are left out. JTK_CYCLE gets amounts as
 log2(1 + amount), as the score takes them. Times are seconds of one processor.
@@ -11,11 +11,11 @@ import time
 import warnings
 from pathlib import Path
 
-import jtk
 import numpy as np
-from known_genes import TABLES, area, known_genes, prepared
 
 import ranktests as rt
+from benches.series import jtk
+from benches.series.known_genes import TABLES, area, known_genes, prepared
 
 #: The times of each table's columns, and the periods that both methods are told.
 DESIGNS = {

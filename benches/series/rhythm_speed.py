@@ -1,6 +1,6 @@
 """The time of the rhythm test's two parts: the loop over the rows, and the null distributions.
 
-    python benches/rhythm_speed.py [--rows 1000000]
+    python -m benches.series.rhythm_speed [--rows 1000000]
 
 The baseline is NumPy on the same table: it ranks the rows and finds their best product with 100
 templates. That is only the statistic at one period, without a p-value or a fit.
@@ -10,9 +10,9 @@ import argparse
 from functools import partial
 
 import numpy as np
-from timing import seconds
 
 import ranktests as rt
+from benches.timing import seconds
 
 HOURS = np.arange(0, 48, 2)
 RANGE = (20, 28)

@@ -1,6 +1,6 @@
 """Screens: against numpy.argsort, as the table grows, as whole processes, and with replicates.
 
-    python benches/screening.py [--rows 1000000] [--only PART] [TABLE ...]
+    python -m benches.series.screening [--rows 1000000] [--only PART] [TABLE ...]
 
 A screen's time includes its null distribution and q-values. Times are the best of three. A TABLE
 may be followed by flags for ``ranktests rhythms``, in quotes: "liver.csv --period 20-28".
@@ -18,9 +18,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from timing import seconds
 
 import ranktests as rt
+from benches.timing import seconds
 
 TESTS = ("cyclohedron", "updown")
 POINTS = 24

@@ -1,6 +1,6 @@
 """True and false finds of the rhythm test on simulated tables, beside JTK_CYCLE's.
 
-    python benches/simulated_rhythms.py [--rscript Rscript] [--counts]
+    python -m benches.series.simulated_rhythms [--rscript Rscript] [--counts]
 
 A table has 5,000 rows of standard normal noise, and 500 of them also carry a rhythm of period 24
 and uniform phase. A find has q <= 0.05. With --counts the rows are Poisson counts, and the
@@ -9,11 +9,11 @@ baseline is the same test after breaking the ties at random.
 
 import argparse
 
-import jtk
 import numpy as np
 from scipy.stats import false_discovery_control
 
 import ranktests as rt
+from benches.series import jtk
 
 RHYTHMIC, FLAT = 500, 4500
 #: The times of each design, and the standard deviation of its rhythms over a cycle.
