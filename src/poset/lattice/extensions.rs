@@ -10,7 +10,7 @@ use crate::Poset;
 /// A cursor on the linear extensions of a poset, which starts at the first.
 ///
 /// ```
-/// use ranktests::{Poset, lattice::Extensions};
+/// use ranktests::{Poset, poset::lattice::Extensions};
 ///
 /// let mut extensions = Extensions::new(Poset::new(3, &[(2, 0), (2, 1)]).unwrap());
 /// assert_eq!(extensions.current(), [2, 0, 1]);

@@ -20,7 +20,7 @@ use crate::{Control, Poset, Result};
 /// The ideals of a poset, numbered by increasing size.
 ///
 /// ```
-/// use ranktests::{Control, Poset, lattice::Lattice};
+/// use ranktests::{Control, Poset, poset::lattice::Lattice};
 ///
 /// let fence = Poset::new(4, &[(0, 2), (0, 3), (1, 3)]).unwrap();
 /// let lattice = Lattice::new(&fence, &Control::default()).unwrap();
