@@ -84,7 +84,7 @@ class RhythmScreenResult(RowResults):
         return np.array(SHAPE_NAMES, dtype=object).take(self._joined("shape"))
 
     def order(self, sort: str = "pvalue") -> NDArray[np.intp]:
-        """The rows from the smallest p-value up, or with "score" from the largest score down.
+        """The rows by rising p-value, or with ``sort="score"`` by falling score.
 
         Rows with equal p-values go by their scores, and rows that were not tested are last.
 
