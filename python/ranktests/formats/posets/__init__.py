@@ -17,6 +17,7 @@ from ...posets import Poset
 from ...support import checks, files
 from ...support.errors import LimitError
 from ...support.jobs import Job, Progress
+from .parts import MAX_FILE_BYTES as MAX_FILE_BYTES
 from .parts import Reading
 
 #: The module of each format, what messages call it, and its suffixes.

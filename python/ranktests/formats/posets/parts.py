@@ -17,6 +17,7 @@ from ...support.jobs import Job
 
 _Item = TypeVar("_Item")
 
+MAX_FILE_BYTES = 2**28
 MAX_RELATIONS = 10_000_000
 
 # The usual names of the two ends of a relation, in headers and as keys.

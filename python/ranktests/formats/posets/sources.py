@@ -10,9 +10,8 @@ from typing import Any
 
 from ...support import files
 from ...support.errors import LimitError
+from .parts import MAX_FILE_BYTES
 from .recognise import refuse_binary
-
-MAX_FILE_BYTES = 2**28
 
 _BLOCK = 2**16
 _DIGRAPH6 = re.compile(rb"(?:\xef\xbb\xbf)?(?:>>digraph6<<)?&[?-~]+\r?\n")
