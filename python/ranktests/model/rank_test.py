@@ -238,8 +238,8 @@ class RankTest(Hierarchy):
         ``max_memory``, ``timeout`` and ``progress``.
 
         >>> import ranktests as rt
-        >>> rt.MSSTest(3, [{0, 1, 2}]).sample_class([11, 7, 13], 4, rng=0)[:, 2]
-        array([2, 2, 2, 2])
+        >>> rt.MSSTest(3, [{0, 1, 2}]).sample_class([11, 7, 13], 4, rng=0)[:, 2].tolist()
+        [2, 2, 2, 2]
         """
         with Job("sampling", **limits) as job:
             return self._sample(self._ranks(u, ties=ties, rng=rng), size, rng, job)

@@ -47,13 +47,13 @@ class Job:
         self._timeout = timeout
         self._progress = progress
         self._advice = advice
-        self._started = time.monotonic()
+        self._started = time.perf_counter()
         self._shown_width = 0
 
     def limits(self) -> tuple[int | None, int | None, float | None, float]:
         """Threads, bytes, seconds, and the seconds already spent."""
         self._max_memory = self._max_memory or task_memory()
-        return self._threads, self._max_memory, self._timeout, time.monotonic() - self._started
+        return self._threads, self._max_memory, self._timeout, time.perf_counter() - self._started
 
     def check(self) -> None:
         """Raise if the timeout has passed. For loops in Python; the core checks for itself."""
@@ -66,7 +66,7 @@ class Job:
         if callable(self._progress):
             self._progress(share)
             return
-        elapsed = time.monotonic() - self._started
+        elapsed = time.perf_counter() - self._started
         if self._progress is False or sys.stderr is None or elapsed < _QUIET_SECONDS:
             return
         if self._progress or sys.stderr.isatty():
