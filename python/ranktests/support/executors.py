@@ -113,12 +113,12 @@ class _WorkerJob(Job):
     def __init__(self, request: Request) -> None:
         super().__init__("")
         self._request = request
-        self._received = time.monotonic()
+        self._received = time.perf_counter()
 
     def limits(self) -> _Limits:
         threads, max_memory, timeout, spent = self._request.limits
         max_memory = max_memory or super().limits()[1]
-        return threads, max_memory, timeout, spent + time.monotonic() - self._received
+        return threads, max_memory, timeout, spent + time.perf_counter() - self._received
 
     def report(self, share: float | None) -> None:
         if self._request.withdrawn:
