@@ -114,6 +114,11 @@ impl<'a> Control<'a> {
         self.total.store(total, Relaxed);
     }
 
+    /// Goes on with the display of this stage, which has so many more `steps` to do.
+    pub fn expect(&self, steps: u64) {
+        self.total.store(self.done.load(Relaxed).saturating_add(steps), Relaxed);
+    }
+
     /// Records finished steps, then does a [`check`](Self::check).
     pub fn advance(&self, steps: u64) -> Result<()> {
         self.done.fetch_add(steps, Relaxed);
@@ -133,6 +138,12 @@ impl<'a> Control<'a> {
     /// The bytes that can still be reserved.
     pub fn free_memory(&self) -> usize {
         self.max_memory().saturating_sub(self.reserved.load(Relaxed))
+    }
+
+    /// The part of the limit that `bytes` are. Small amounts count as nothing if no limit was set.
+    pub fn share_of_memory(&self, bytes: f64) -> f64 {
+        let is_small = bytes <= ALWAYS_AVAILABLE as f64 && self.limits.max_memory.is_none();
+        if is_small { 0.0 } else { bytes / self.max_memory() as f64 }
     }
 
     /// Charges `bytes` to the memory limit until the result is dropped. Call it before allocating.

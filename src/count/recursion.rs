@@ -118,9 +118,8 @@ impl<'a> Recursion<'a> {
 }
 
 impl Weights {
-    /// The volume F(0) for each batch, from the coefficients of the whole core's F.
-    pub fn volumes(&self, whole: &[Lanes], fields: &[Field]) -> Vec<Lanes> {
-        let last = &whole[whole.len() - fields.len()..];
+    /// The volume F(0) for each batch, from the `last` coefficient of the whole core's F.
+    pub fn volumes(&self, last: &[Lanes], fields: &[Field]) -> Vec<Lanes> {
         (0..fields.len())
             .map(|batch| fields[batch].mul(last[batch], self.constants[batch]))
             .collect()

@@ -5,10 +5,10 @@ use pyo3::prelude::*;
 
 use super::job::run;
 use super::posets::Order;
-use crate::count::Estimate;
+use crate::Control;
 use crate::count::part::Part;
 use crate::count::{Method, Plan, small};
-use crate::residues::{Instructions, LANES};
+use crate::residues::Instructions;
 
 /// The count, if it takes only microseconds.
 #[pyfunction]
@@ -28,8 +28,10 @@ fn count(order: &Order, method: &str, job: &Bound<'_, PyAny>) -> PyResult<BigUin
 #[pyfunction]
 fn plan(order: &Order, method: &str, job: &Bound<'_, PyAny>) -> PyResult<(String, Vec<Summary>)> {
     let method = Method::named(method)?;
-    let plan = run(job, |control| Plan::new(&order.0, method, control))?;
-    Ok((plan.route().name(), plan.parts.iter().map(summary).collect()))
+    run(job, |control| {
+        let plan = Plan::new(&order.0, method, control)?;
+        Ok((plan.route().name(), plan.parts.iter().map(|part| summary(part, control)).collect()))
+    })
 }
 
 #[pyfunction]
@@ -40,10 +42,11 @@ fn methods() -> Vec<String> {
 /// The fields of `ranktests.CountingStep`.
 type Summary = (String, usize, usize, usize, usize, f64, f64, f64);
 
-fn summary(part: &Part) -> Summary {
+fn summary(part: &Part, control: &Control) -> Summary {
     let lazy = part.lazy_count();
-    let (Estimate { states, bytes, .. }, seconds) = (part.estimate, part.seconds());
-    let (core, primes) = (&part.core, part.primes.len() * LANES);
+    let (states, seconds) = (part.estimate.states, part.seconds());
+    let bytes = part.estimate.bytes_with(part.primes_at_once(control));
+    let (core, primes) = (&part.core, part.primes.len());
     (part.route.method().name(), core.total_len(), core.len(), lazy, primes, states, seconds, bytes)
 }
 

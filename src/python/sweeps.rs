@@ -31,10 +31,10 @@ impl Part {
         Order(self.0.poset.clone())
     }
 
-    /// The route, and its states, seconds and bytes.
+    /// The route, and its states, seconds and bytes for a whole batch of primes.
     fn estimate(&self) -> (String, f64, f64, f64) {
         let estimate = self.0.estimate;
-        (self.0.route.method().name(), estimate.states, estimate.seconds, estimate.bytes)
+        (self.0.route.method().name(), estimate.states, estimate.seconds, estimate.bytes_with(LANES))
     }
 
     /// The count, or `None` if it runs out of memory and `may_fail`.
@@ -48,14 +48,14 @@ impl Part {
     /// For a sweep with cubes of at most `cube_bytes`: the direction, the lazy and the inner
     /// elements, and the primes.
     fn choices(&self, cube_bytes: usize, job: &Bound<'_, PyAny>) -> PyResult<Choices> {
-        let part::Part { route, core, dual, primes, estimate, .. } = &self.0;
+        let part::Part { route, core, dual, bits, estimate, .. } = &self.0;
         run(job, |control| {
             let Route::Levels(lazy) = route else {
                 return Err(Error::Invalid("only the route 'levels' can be stored".into()));
             };
             let (recursion, lanes) = (Recursion::new(core, lazy), cube_bytes / size_of::<Lanes>());
             let inner = inner::choose_within(&recursion, estimate.seconds, lanes, control)?;
-            Ok((*dual, lazy.clone(), inner, primes.iter().map(|batch| batch.0).collect()))
+            Ok((*dual, lazy.clone(), inner, residues::batches(*bits).iter().map(|batch| batch.0).collect()))
         })
     }
 }

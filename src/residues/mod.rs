@@ -4,13 +4,14 @@
 //! number of elements, so the divisions that integration needs are exact too.
 
 mod field;
+pub mod packing;
 mod primes;
 mod vectors;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 pub use field::{Arithmetic, Field};
-pub use primes::{batches, reconstruct, reconstruct_singly};
+pub use primes::{batches, in_batches, primes, reconstruct, reconstruct_singly};
 pub(crate) use vectors::vectorised;
 pub use vectors::{Instructions, Vectors};
 

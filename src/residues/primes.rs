@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use super::Lanes;
+use super::{LANES, Lanes};
 use crate::{Control, Result};
 
 pub(super) fn power(mut base: u64, mut exponent: u64, modulus: u64) -> u64 {
@@ -30,18 +30,33 @@ fn is_prime(n: u64) -> bool {
         && [2, 7, 61].into_iter().all(passes)
 }
 
-/// The fewest batches of primes whose product exceeds 2^`bits`.
+/// The fewest primes whose product exceeds 2^`bits`.
+pub fn primes(bits: f64) -> Vec<u32> {
+    enough(bits, 1)
+}
+
+/// The same in whole batches.
 pub fn batches(bits: f64) -> Vec<Lanes> {
-    let mut primes = (0..1u32 << 30).rev().map(|k| 2 * k + 1).filter(|&n| is_prime(n.into()));
-    let mut batches = Vec::new();
+    in_batches(&enough(bits, LANES))
+}
+
+fn enough(bits: f64, multiple: usize) -> Vec<u32> {
+    let mut candidates = (0..1u32 << 30).rev().map(|k| 2 * k + 1).filter(|&n| is_prime(n.into()));
+    let mut primes = Vec::new();
     // The spare bit outweighs any rounding in the sums of logarithms.
     let mut missing = bits + 1.0;
-    while missing > 0.0 {
-        let batch = std::array::from_fn(|_| primes.next().expect("there are 10⁸ primes"));
-        missing -= batch.iter().map(|&p| f64::from(p).log2()).sum::<f64>();
-        batches.push(Lanes(batch));
+    while missing > 0.0 || primes.len() % multiple != 0 {
+        let prime = candidates.next().expect("there are 10⁸ primes");
+        missing -= f64::from(prime).log2();
+        primes.push(prime);
     }
-    batches
+    primes
+}
+
+/// Spare lanes repeat the first prime, which is the largest. So what they read is always a residue.
+pub fn in_batches(primes: &[u32]) -> Vec<Lanes> {
+    let batch = |some: &[u32]| Lanes(std::array::from_fn(|i| *some.get(i).unwrap_or(&primes[0])));
+    primes.chunks(LANES).map(batch).collect()
 }
 
 /// The least non-negative integer with these residues.

@@ -21,7 +21,7 @@ from ..support.jobs import Job
 Integers = NDArray[np.int64]
 
 #: Raise the number whenever the records of the core, or the catalogue, change their meaning.
-RELEASE = f"{__version__}, format 1"
+RELEASE = f"{__version__}, format 2"
 
 # The columns of a level's rows, and of a task's entries.
 _OFFSET, _LENGTH, _CHECKSUM, _STATES, _CELLS, _CHILDREN, _PIECE = range(7)

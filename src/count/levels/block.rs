@@ -3,15 +3,15 @@
 use super::rules::Exponents;
 use crate::Result;
 use crate::control::Reservation;
-use crate::residues::Lanes;
+use crate::residues::{LANES, Lanes, packing};
 
 const MAX_BLOCK_LEN: usize = 512;
 /// About how many residues a block should hold.
-const BLOCK_LANES: usize = 1 << 14;
+const BLOCK_RESIDUES: usize = 1 << 15;
 
 #[derive(Clone, Copy)]
 pub struct State {
-    /// Where its cube starts. It ends at the next start.
+    /// The coefficients before its cube, which ends at the next start.
     pub start: u32,
     /// The number of children that earlier states of the block have.
     pub first_child: u32,
@@ -39,7 +39,8 @@ pub struct Block<'a> {
     pub states: Vec<State>,
     /// The open elements of each state.
     pub opens: Vec<u64>,
-    pub values: Vec<Lanes>,
+    /// The coefficients of all cubes, packed.
+    pub values: Vec<u32>,
     /// The place of the first child in the next level.
     pub base: u32,
     /// The element that each child adds.
@@ -50,6 +51,16 @@ pub struct Block<'a> {
     pub cursors: Vec<Cursor>,
     #[expect(dead_code, reason = "it is held until the block is dropped")]
     pub memory: Option<Reservation<'a>>,
+}
+
+impl Block<'_> {
+    /// That of its last cell, which has residues for so many `primes`.
+    pub fn last_coefficient(&self, primes: usize) -> Vec<Lanes> {
+        let last = self.states[self.states.len() - 1].start as usize - 1;
+        let mut batches = vec![Lanes::ZERO; primes.div_ceil(LANES)];
+        packing::unpack(&self.values[last * primes..], primes, &mut batches);
+        batches
+    }
 }
 
 /// How a level and the next are cut into blocks.
@@ -80,13 +91,13 @@ pub struct Level<'a> {
 impl<'a> Level<'a> {
     /// Gives each child its place in the next level. `None` if there are too many.
     pub fn new(mut blocks: Vec<Block<'a>>, shift: u32) -> Option<Self> {
-        let (mut children, mut states, mut lanes) = (0u32, 0, 0);
+        let (mut children, mut states, mut residues) = (0u32, 0, 0);
         for block in &mut blocks {
             block.base = children;
             children = children.checked_add(block.children.len() as u32)?;
-            (states, lanes) = (states + block.states.len() - 1, lanes + block.values.len());
+            (states, residues) = (states + block.states.len() - 1, residues + block.values.len());
         }
-        let child_shift = (BLOCK_LANES * states / lanes).clamp(1, MAX_BLOCK_LEN).ilog2();
+        let child_shift = (BLOCK_RESIDUES * states / residues).clamp(1, MAX_BLOCK_LEN).ilog2();
         let layout = Layout { shift, child_shift, child_count: children as usize };
         Some(Self { blocks, layout, freed: 0 })
     }

@@ -3,8 +3,11 @@
 use std::iter::{empty, zip};
 use std::ops::Range;
 
+use bytemuck::cast_slice;
+
 use super::block::{Block, Cursor, Earlier, Layout, Parent, State};
-use super::cubes::{Cubes, Face};
+use super::cubes::Cubes;
+use super::kernel::Face;
 use super::rules::{Exponents, Rule, Rules};
 use crate::bits::{Bits, insert};
 use crate::count::recursion::Weights;
@@ -65,13 +68,14 @@ fn join(key: &mut [u64], (x, y): &mut Exponents, number: usize, rule: &Rule) {
 }
 
 impl<'a, L: Earlier> Maker<'a, L> {
-    pub fn new(level: &'a L, rules: &'a Rules, weights: &'a Weights, fields: &'a [Field]) -> Self {
+    /// Of each coefficient it keeps the residues of the first so many `primes` of the `fields`.
+    pub fn new(level: &'a L, rules: &'a Rules, weights: &'a Weights, (fields, primes): (&'a [Field], usize)) -> Self {
         Self {
             level,
             rules,
             weights,
             fields,
-            cubes: Cubes::new(fields),
+            cubes: Cubes::new(fields, primes),
             block: Block::default(),
             cursors: Vec::new(),
             terms: [Cursor::default(); 64],
@@ -87,7 +91,8 @@ impl<'a, L: Earlier> Maker<'a, L> {
         self.block.children.extend(tops.map(|(v, _)| v));
         self.block.states.push(State { start: 0, first_child: 0 });
         // Its first cell has no exponents, so the integral leaves it as it is.
-        let face = Face { source: ones, source_dimension: 0, source_bits: 0, target_bits: 0 };
+        let source = cast_slice(ones);
+        let face = Face { source, source_dimension: 0, source_len: 1, source_bits: 0, target_bits: 0 };
         self.cubes.add_face(face, empty());
         vectorised!(self.fields[0].instructions, |_vectors| {
             self.close(Exponents::default(), true);
@@ -123,7 +128,7 @@ impl<'a, L: Earlier> Maker<'a, L> {
     }
 
     fn finish<'c>(&mut self, control: &'c Control) -> Result<Block<'c>> {
-        control.advance((self.cubes.exponents.len() * self.fields.len()) as u64)?;
+        control.advance(self.cubes.exponents.len() as u64)?;
         let mut memory = control.reserve(size_of::<Block>())?;
         let made = &mut self.block;
         Ok(Block {
@@ -241,8 +246,9 @@ impl<'a, L: Earlier> Maker<'a, L> {
             let (source_all, closed) = bits_outside(&self.open, open);
             let (target_all, opened) = bits_outside(open, &self.open);
             let face = Face {
-                source: &old.values[state.start as usize..end as usize],
+                source: &old.values[state.start as usize * self.cubes.primes..],
                 source_dimension: source_all.count_ones(),
+                source_len: (end - state.start) >> source_all.count_ones(),
                 source_bits: source_all ^ closed,
                 target_bits: target_all ^ opened,
             };

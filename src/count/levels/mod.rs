@@ -16,6 +16,7 @@
 mod block;
 mod cubes;
 pub mod inner;
+mod kernel;
 mod maker;
 mod rules;
 pub mod stored;
@@ -27,14 +28,19 @@ use super::recursion::Recursion;
 use crate::residues::{Field, Lanes};
 use crate::{Control, Error, Result};
 
-/// Blocks for each thread to make before memory is given back.
-const WAVE: usize = 64;
+/// More than this in one sweep only spill out of the cache.
+pub const MAX_PRIMES_AT_ONCE: usize = 64;
+/// Blocks to make before memory is given back. One thread soon reuses it, while it is in the cache.
+/// Several are started anew for each wave, and need more each.
+const SHORT_WAVE: usize = 8;
+const WAVE_EACH: usize = 64;
 
-/// The volume modulo each batch of primes. Progress advances by one for each cell and batch.
+/// The volume modulo the first so many `primes` of the `fields`. Progress advances by one for each
+/// cell.
 pub fn volumes(
     recursion: &Recursion,
     is_inner: &[bool],
-    fields: &[Field],
+    (fields, primes): (&[Field], usize),
     control: &Control,
 ) -> Result<Vec<Lanes>> {
     let rules = Rules::new(recursion, is_inner)?;
@@ -42,16 +48,17 @@ pub fn volumes(
     let too_wide =
         || Error::TooLarge("a level of the recursion has more than 4 billion states".into());
     let ones: Vec<Lanes> = fields.iter().map(Field::one).collect();
-    let first = Maker::new(&Level::default(), &rules, &weights, fields).first(&ones, control)?;
+    let first = Maker::new(&Level::default(), &rules, &weights, (fields, primes)).first(&ones, control)?;
     let mut level = Level::new(vec![first], 0).ok_or_else(too_wide)?;
+    let wave_len = if control.threads() == 1 { SHORT_WAVE } else { WAVE_EACH * control.threads() };
     for _ in 0..rules.outer.len() {
         let Layout { child_shift, child_count, .. } = level.layout();
         let count = child_count.div_ceil(1 << child_shift);
         let mut blocks = Vec::with_capacity(count);
         while blocks.len() < count {
-            let wave = blocks.len()..count.min(blocks.len() + WAVE * control.threads());
-            let new_maker = || Maker::new(&level, &rules, &weights, fields);
-            let threaded = wave.len() > 2;
+            let wave = blocks.len()..count.min(blocks.len() + wave_len);
+            let new_maker = || Maker::new(&level, &rules, &weights, (fields, primes));
+            let threaded = wave.len() > SHORT_WAVE;
             blocks.extend(
                 control.map_with(wave, threaded, new_maker, |maker, index| {
                     maker.make(index, control)
@@ -61,6 +68,5 @@ pub fn volumes(
         }
         level = Level::new(blocks, child_shift).ok_or_else(too_wide)?;
     }
-    let cube = &level.blocks[0].values;
-    Ok(weights.volumes(cube, fields))
+    Ok(weights.volumes(&level.blocks[0].last_coefficient(primes), fields))
 }

@@ -12,6 +12,7 @@ use crate::count::estimate::Estimate;
 use crate::count::folding::Core;
 use crate::count::split;
 use crate::count::survey::MAX_CORE;
+use crate::residues::LANES;
 use crate::{Control, Error, Result};
 
 /// Below this many seconds, another route is not worth looking for.
@@ -45,7 +46,7 @@ impl<'a> Choices<'a> {
     pub fn new(
         cores: &'a [Core; 2],
         method: Method,
-        batches: usize,
+        primes: usize,
         control: &'a Control<'a>,
     ) -> Result<Self> {
         let is_forced = matches!(method, Method::Levels | Method::Split | Method::Elimination);
@@ -59,7 +60,7 @@ impl<'a> Choices<'a> {
             control,
         };
         if method != Method::Elimination {
-            choices.surveys = Surveys::new(cores, batches, control);
+            choices.surveys = Surveys::new(cores, primes, control);
         }
         if let Some(surveys) = &mut choices.surveys {
             let guesses = [lazy::guess(&cores[0].poset), lazy::guess(&cores[1].poset)];
@@ -76,10 +77,11 @@ impl<'a> Choices<'a> {
                 choices.deferrals = deferral::first_choices(surveys, &guesses, rival)?;
             }
         } else if allows(Method::Levels) {
-            choices.levellings = lazy::large_choices(cores, batches, control)?;
+            choices.levellings = lazy::large_choices(cores, primes, control)?;
         }
         let rival = choices.cost();
         if allows(Method::Elimination) && rival > WORTH_A_RIVAL.max(Order::seconds(&cores[0])) {
+            let batches = primes.div_ceil(LANES);
             choices.order = Order::new(&cores[0], None, batches, rival, control)?;
             choices.spent += Order::seconds(&cores[0]);
         }

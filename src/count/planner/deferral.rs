@@ -40,7 +40,7 @@ fn surveyed(
     let mut shares = shares.iter().filter(|&&share| share * sample.weights.len() as f64 > 1.5);
     let more = shares.find_map(|&share| surveyor.more_pieces(&pieces, &sample, share));
     let splitting = Splitting::new(core, pieces, &sample)?;
-    let estimate = splitting.estimate(core, surveys.batches);
+    let estimate = splitting.estimate(core, surveys.primes, surveys.control);
     // There is a state for every few elements, so this sample has died out.
     (estimate.states >= 1.0).then_some((Deferral { side, splitting, estimate }, more))
 }

@@ -3,9 +3,10 @@
 use super::surveys::Surveys;
 use crate::count::estimate::{Estimate, PRODUCT_NANOSECONDS};
 use crate::count::folding::Core;
+use crate::count::levels::MAX_PRIMES_AT_ONCE;
 use crate::count::recursion::Recursion;
 use crate::count::survey::{Survey, survey_of_large, surveyor};
-use crate::residues::Lanes;
+use crate::residues::LANES;
 use crate::{Control, Poset, Result};
 
 const MIN_WALKERS: usize = 6;
@@ -21,40 +22,47 @@ pub struct Levelling {
 }
 
 /// With no lazy element, for a core of any size.
-pub fn plain_estimate(core: &Core, batches: usize, control: &Control) -> Result<Estimate> {
+pub fn plain_estimate(core: &Core, primes: usize, control: &Control) -> Result<Estimate> {
     let survey = match surveyor(&core.poset) {
         Some(surveyor) => surveyor.survey(&Recursion::plain(core), WALKERS_TO_CLIMB, 0),
         None => survey_of_large(&Recursion::plain(core), control)?,
     };
-    Ok(estimate(&survey, core, batches))
+    Ok(estimate(&survey, core, primes, control))
 }
 
 /// The plausible choices for `cores` that are too large for a surveyor, the cheapest first.
 pub fn large_choices(
     cores: &[Core; 2],
-    batches: usize,
+    primes: usize,
     control: &Control,
 ) -> Result<Vec<Levelling>> {
     let mut choices = Vec::new();
     for (side, core) in cores.iter().enumerate() {
         for lazy in [vec![false; core.len()], guess(&core.poset)] {
             let survey = survey_of_large(&Recursion::new(core, &lazy), control)?;
-            choices.push(Levelling { side, lazy, estimate: estimate(&survey, core, batches) });
+            choices.push(Levelling { side, lazy, estimate: estimate(&survey, core, primes, control) });
         }
     }
     choices.sort_by(|a, b| a.estimate.cost(control).total_cmp(&b.estimate.cost(control)));
     Ok(choices)
 }
 
-fn estimate(survey: &Survey, core: &Core, batches: usize) -> Estimate {
+fn estimate(survey: &Survey, core: &Core, primes: usize, control: &Control) -> Estimate {
     let Survey { states, widest, coefficients, additions, products, .. } = *survey;
-    let level = widest * size_of::<Lanes>() as f64 * coefficients / states.max(1.0);
+    // A level is cut by its outer elements alone, which makes it wider than the commonest size.
+    let cells = 2.2 * widest;
+    let bytes_per_prime = cells * size_of::<u32>() as f64 * coefficients / states.max(1.0);
+    let bytes = bytes_per_prime + 2.0 * cells;
+    let mut estimate = Estimate { states, seconds: 0.0, bytes, bytes_per_prime };
+    let at_once = estimate.primes_at_once(primes, MAX_PRIMES_AT_ONCE, control);
     let n = core.len() as f64;
-    let each_batch = 1.1 * additions + 12.0 * coefficients + 200.0 * n;
-    let nanoseconds = (8.0 + n / 16.0).min(100.0) * states
+    let each_batch = 1.1 * additions + 12.0 * coefficients + 200.0 * n
+        + PRODUCT_NANOSECONDS * (products + core.work);
+    let each_sweep = (8.0 + n / 16.0).min(100.0) * states
         + 2000.0 * n
-        + batches as f64 * (each_batch + PRODUCT_NANOSECONDS * (products + core.work));
-    Estimate { states, seconds: nanoseconds * 1e-9, bytes: 2.4 * level }
+        + at_once.div_ceil(LANES) as f64 * each_batch;
+    estimate.seconds = 1e-9 * primes.div_ceil(at_once) as f64 * each_sweep;
+    estimate
 }
 
 /// Estimates all `choices` anew and sorts them, the cheapest first.
@@ -64,7 +72,7 @@ fn rank(surveys: &mut Surveys, choices: &mut [Levelling], walkers: usize) -> Res
         let core = &surveys.cores[choice.side];
         let recursion = Recursion::new(core, &choice.lazy);
         let survey = surveys.surveyors[choice.side].survey(&recursion, walkers, seed);
-        choice.estimate = estimate(&survey, core, surveys.batches);
+        choice.estimate = estimate(&survey, core, surveys.primes, surveys.control);
         Ok(())
     };
     surveys.control.map_with(choices.iter_mut(), threaded, || (), survey)?;

@@ -1,5 +1,7 @@
 //! The plan for one poset that has no modules to take out, and its execution.
 
+use std::iter::zip;
+
 use num_bigint::BigUint;
 
 use super::bound;
@@ -18,9 +20,6 @@ use crate::poset::modules::search_seconds;
 use crate::residues::{self, Field, Instructions, LANES, Lanes};
 use crate::{Control, Error, Poset, Result};
 
-/// More batches than this at once only spill out of the cache.
-const MAX_BATCHES_AT_ONCE: usize = 8;
-
 #[derive(Clone, Debug)]
 pub struct Part {
     pub poset: Poset,
@@ -30,7 +29,7 @@ pub struct Part {
     pub core: Core,
     /// The count is at most 2 to this power.
     pub bits: f64,
-    pub primes: Vec<Lanes>,
+    pub primes: Vec<u32>,
     pub estimate: Estimate,
     /// Roughly the seconds that it took to choose the route.
     pub planning: f64,
@@ -41,26 +40,26 @@ impl Part {
     pub fn new(poset: &Poset, method: Method, control: &Control) -> Result<Self> {
         let dual = poset.dual();
         let bits = bound::bits(poset, &dual);
-        let primes = residues::batches(bits);
-        let batches = primes.len();
+        let primes = residues::primes(bits);
+        let count = primes.len();
         let part = |route, dual, core, estimate, planning| {
             Ok(Self { poset: poset.clone(), bits, route, dual, core, primes, estimate, planning })
         };
         if method == Method::Ideals {
             let core = Core::unfolded(poset);
-            let estimate = plain_estimate(&core, batches, control)?;
+            let estimate = plain_estimate(&core, count, control)?;
             return part(Route::Ideals, false, core, estimate, 0.0);
         }
         let core = Core::new(poset);
         if core.len() == 1 {
-            let seconds = 1e-9 * PRODUCT_NANOSECONDS * core.work * batches as f64;
+            let seconds = 1e-9 * PRODUCT_NANOSECONDS * core.work * count.div_ceil(LANES) as f64;
             let bytes = (4 * size_of::<Lanes>() * poset.len()) as f64;
-            let estimate = Estimate { states: 0.0, seconds, bytes };
+            let estimate = Estimate { seconds, bytes, ..Estimate::default() };
             return part(Route::Folding, false, core, estimate, 0.0);
         }
         let cores = [core, Core::new(&dual)];
         let Choice { route, side, estimate, planning } =
-            Choices::new(&cores, method, batches, control)?.refined()?;
+            Choices::new(&cores, method, count, control)?.refined()?;
         let [first, second] = cores;
         part(route, side == 1, if side == 1 { second } else { first }, estimate, planning)
     }
@@ -69,14 +68,14 @@ impl Part {
     pub fn sweeping(poset: &Poset) -> Option<Self> {
         let sweep = Sweep::new(poset)?;
         let mut part = Self::unfolded(poset, |_| (sweep.estimate, Route::Intervals(sweep)));
-        part.estimate.seconds *= part.primes.len() as f64;
+        part.estimate.seconds *= part.primes.len().div_ceil(LANES) as f64;
         Some(part)
     }
 
     /// For a route that takes `poset` as it stands. `choice` is told the bits of the count.
     pub(super) fn unfolded(poset: &Poset, choice: impl FnOnce(f64) -> (Estimate, Route)) -> Self {
         let bits = bound::bits(poset, &poset.dual());
-        let ((estimate, route), primes) = (choice(bits), residues::batches(bits));
+        let ((estimate, route), primes) = (choice(bits), residues::primes(bits));
         let core = Core::unfolded(poset);
         Self {
             poset: poset.clone(),
@@ -92,7 +91,7 @@ impl Part {
 
     /// Roughly how long a count takes on one core, from the search for modules to the last digit.
     pub fn seconds(&self) -> f64 {
-        let (n, primes) = (self.poset.len() as f64, (self.primes.len() * LANES) as f64);
+        let (n, primes) = (self.poset.len() as f64, self.primes.len() as f64);
         let modules = if self.route.is_on_a_core() { search_seconds(&self.poset) } else { 0.0 };
         let tables = 1e-9 * (1500.0 * n + primes * (2000.0 + 4.0 * n + 5.0 * primes));
         modules + self.planning + tables + self.estimate.seconds
@@ -109,113 +108,113 @@ impl Part {
         }
     }
 
-    /// The steps that [`count`](Self::count) is expected to report.
-    fn steps(&self) -> f64 {
-        let batches = self.primes.len() as f64;
-        match &self.route {
-            Route::Folding | Route::Determinant(_) => batches,
-            Route::Orbits(_) => self.estimate.states,
-            Route::Ideals | Route::Intervals(_) | Route::Levels(_) => {
-                self.estimate.states * batches
+    /// The primes that go through the states together.
+    pub fn primes_at_once(&self, control: &Control) -> usize {
+        let (primes, estimate) = (self.primes.len(), self.estimate);
+        match self.route {
+            Route::Ideals | Route::Levels(_) => {
+                let shared = if self.threads_take_batches(control) { control.threads() } else { 1 };
+                let most = primes.div_ceil(shared).next_multiple_of(LANES);
+                estimate.primes_at_once(primes, most.min(levels::MAX_PRIMES_AT_ONCE), control)
             }
-            Route::Split(_) => self.estimate.states * (1.0 + batches),
-            Route::Elimination(order) => {
-                order.steps.iter().map(|step| step.work).sum::<f64>() * batches
-            }
+            Route::Split(_) => estimate.primes_at_once(primes, LANES, control),
+            _ => LANES,
         }
     }
 
     pub fn count(&self, instructions: Instructions, control: &Control) -> Result<BigUint> {
-        control.begin(self.steps() as u64);
-        let core = &self.core;
-        let one_by_one = |volume: &(dyn Fn(&Field) -> Result<Lanes> + Sync)| {
-            self.residues(1, instructions, control, &|fields| Ok(vec![volume(&fields[0])?]))
+        let (core, states) = (&self.core, self.estimate.states);
+        control.begin(0);
+        let one_by_one = |steps: f64, volume: &(dyn Fn(&Field) -> Result<Lanes> + Sync)| {
+            self.by_passes(steps, instructions, control, &|fields, _| Ok(vec![volume(&fields[0])?]))
         };
-        let residues = match &self.route {
-            Route::Determinant(shape) => return shape.count(self.bits, instructions, control),
-            Route::Orbits(orbits) => return orbits.count(instructions, control),
-            Route::Folding => one_by_one(&|field| {
+        let by_levels = |recursion: &Recursion, inner: &[bool]| {
+            self.by_passes(states, instructions, control, &|fields, primes| {
+                levels::volumes(recursion, inner, (fields, primes), control)
+            })
+        };
+        match &self.route {
+            Route::Determinant(shape) => {
+                control.expect(self.primes.len().div_ceil(LANES) as u64);
+                shape.count(self.bits, instructions, control)
+            }
+            Route::Orbits(orbits) => {
+                control.expect(states as u64);
+                orbits.count(instructions, control)
+            }
+            Route::Folding => one_by_one(1.0, &|field| {
                 control.advance(1)?;
                 Ok(core.weights(field, control)?.swap_remove(0).total(field))
             }),
-            Route::Ideals => self.by_levels(&Recursion::plain(core), instructions, control),
-            Route::Intervals(sweep) => one_by_one(&|field| sweep.volume(field, control)),
+            Route::Ideals => by_levels(&Recursion::plain(core), &vec![false; core.len()]),
+            Route::Intervals(sweep) => one_by_one(states, &|field| sweep.volume(field, control)),
             Route::Levels(lazy) => {
-                self.by_levels(&Recursion::new(core, lazy), instructions, control)
+                let (recursion, seconds) = (Recursion::new(core, lazy), self.estimate.seconds);
+                let batches = self.primes_at_once(control).div_ceil(LANES);
+                by_levels(&recursion, &levels::inner::choose(&recursion, seconds, batches, control)?)
             }
             Route::Split(splitting) => {
+                let passes = self.primes.len().div_ceil(self.primes_at_once(control));
+                control.expect((states * (1 + passes) as f64) as u64);
                 let circuit = Circuit::new(core, splitting, false, instructions, control)?;
-                one_by_one(&|field| circuit.volume(field, control))
+                self.by_passes(states, instructions, control, &|fields, primes| {
+                    Ok(vec![circuit.volume(&fields[0], primes, control)?])
+                })
             }
             Route::Elimination(order) => {
-                one_by_one(&|field| elimination::volume(core, order, field, control))
+                let work = order.steps.iter().map(|step| step.work).sum();
+                one_by_one(work, &|field| elimination::volume(core, order, field, control))
             }
-        }?;
-        residues::reconstruct(&self.primes, &residues, control)
-    }
-
-    /// Batches that run together share the work of finding the states, but each needs its memory.
-    fn by_levels(
-        &self,
-        recursion: &Recursion,
-        instructions: Instructions,
-        control: &Control,
-    ) -> Result<Vec<Lanes>> {
-        let batches = self.primes.len();
-        let mut at_once = MAX_BATCHES_AT_ONCE;
-        if self.threads_take_batches(control) {
-            at_once = at_once.min(batches.div_ceil(control.threads()));
-        } else if self.estimate.bytes > 1e6 {
-            at_once = at_once.min((control.free_memory() as f64 / self.estimate.bytes) as usize);
-        }
-        let at_once = batches.div_ceil(batches.div_ceil(at_once.max(1)));
-        let inner = match self.route {
-            Route::Ideals => vec![false; self.core.len()],
-            _ => levels::inner::choose(recursion, self.estimate.seconds, at_once, control)?,
-        };
-        let volumes = |fields: &[Field]| levels::volumes(recursion, &inner, fields, control);
-        match self.residues(at_once, instructions, control, &volumes) {
-            Err(Error::Memory(_)) if at_once > 1 => {
-                control.begin(self.steps() as u64);
-                self.residues(1, instructions, control, &volumes)
-            }
-            result => result,
         }
     }
 
     /// Whether each thread should do the whole computation for its own primes, because the steps
     /// are too small to share.
     fn threads_take_batches(&self, control: &Control) -> bool {
-        let Estimate { seconds, bytes, .. } = self.estimate;
+        let (seconds, bytes) = (self.estimate.seconds, self.estimate.bytes_with(LANES));
         let is_small = match self.route {
             Route::Folding | Route::Intervals(_) | Route::Determinant(_) | Route::Orbits(_) => true,
             Route::Ideals | Route::Levels(_) => bytes < 2e5,
-            Route::Split(_) | Route::Elimination(_) => bytes < 8e6 * self.primes.len() as f64,
+            Route::Split(_) | Route::Elimination(_) => bytes < 1e6 * self.primes.len() as f64,
         };
         // Only the sweep knows its memory exactly.
         let margin = if matches!(self.route, Route::Intervals(_)) { 1.1 } else { 8.0 };
         is_small
-            && self.primes.len() > 1
+            && self.primes.len() > LANES
             && seconds > 1e-3
-            && control.free_memory() as f64 > margin * bytes * control.threads() as f64
+            && control.share_of_memory(margin * bytes * control.threads() as f64) < 1.0
     }
 
-    /// The count modulo every batch of primes, from the `volumes` of `at_once` batches at a time.
-    fn residues(
+    /// The count, from passes of so many `steps` that each find the `volumes` for some primes.
+    ///
+    /// If the plan was too hopeful about the memory, it starts again with smaller passes.
+    fn by_passes(
         &self,
-        at_once: usize,
+        steps: f64,
         instructions: Instructions,
         control: &Control,
-        volumes: &(dyn Fn(&[Field]) -> Result<Vec<Lanes>> + Sync),
-    ) -> Result<Vec<Lanes>> {
-        let counts = |(): &mut (), primes: &[Lanes]| {
-            let field = |&primes| Field::new(primes, self.core.total_len(), instructions);
-            let fields: Vec<Field> = primes.iter().map(field).collect();
-            let counts =
-                fields.iter().zip(volumes(&fields)?).map(|(field, volume)| field.count_of(volume));
-            Ok(counts.collect::<Vec<_>>())
+        volumes: &(dyn Fn(&[Field], usize) -> Result<Vec<Lanes>> + Sync),
+    ) -> Result<BigUint> {
+        let pass = |(): &mut (), primes: &[u32]| {
+            let field = |batch| Field::new(batch, self.core.total_len(), instructions);
+            let fields: Vec<Field> = residues::in_batches(primes).into_iter().map(field).collect();
+            let counts = zip(&fields, volumes(&fields, primes.len())?);
+            let counts = counts.flat_map(|(field, volume)| field.count_of(volume).0);
+            Ok(counts.take(primes.len()).collect::<Vec<_>>())
         };
-        let threaded = self.threads_take_batches(control);
-        Ok(control.map_with(self.primes.chunks(at_once), threaded, || (), counts)?.concat())
+        let (mut at_once, threaded) =
+            (self.primes_at_once(control), self.threads_take_batches(control));
+        loop {
+            let passes = self.primes.chunks(at_once);
+            control.expect((steps * passes.len() as f64) as u64);
+            match control.map_with(passes, threaded, || (), pass) {
+                Err(Error::Memory(_)) if at_once > 1 && self.estimate.bytes_per_prime > 0.0 => {
+                    at_once = (at_once / 2).min(LANES);
+                }
+                counts => {
+                    return residues::reconstruct_singly(&self.primes, &counts?.concat(), control);
+                }
+            }
+        }
     }
 }

@@ -18,16 +18,16 @@ const MAX_WALKERS: usize = 2048;
 pub struct Surveys<'a> {
     pub cores: &'a [Core; 2],
     pub surveyors: [Box<dyn Surveyor>; 2],
-    pub batches: usize,
+    pub primes: usize,
     pub control: &'a Control<'a>,
     pub spent: f64,
 }
 
 impl<'a> Surveys<'a> {
     /// `None` if the core is too large to survey.
-    pub fn new(cores: &'a [Core; 2], batches: usize, control: &'a Control) -> Option<Self> {
+    pub fn new(cores: &'a [Core; 2], primes: usize, control: &'a Control) -> Option<Self> {
         let surveyors = [surveyor(&cores[0].poset)?, surveyor(&cores[1].poset)?];
-        Some(Self { cores, surveyors, batches, control, spent: 0.0 })
+        Some(Self { cores, surveyors, primes, control, spent: 0.0 })
     }
 
     pub fn cost(&self, estimate: Estimate) -> f64 {

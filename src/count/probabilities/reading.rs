@@ -6,7 +6,7 @@ use crate::count::part::Route;
 use crate::count::polynomial::Range;
 use crate::count::split::{BLOCK_LEN, Circuit, Moves, Node};
 use crate::count::{Choice, Choices, Estimate, Method};
-use crate::residues::Instructions;
+use crate::residues::{Instructions, LANES};
 use crate::{Control, Poset, Result};
 
 /// The least that a state takes, from its place in the circuit to its volume.
@@ -16,11 +16,11 @@ const BYTES_PER_STATE: f64 = 250.0;
 pub fn outlook(poset: &Poset, control: &Control) -> Result<Estimate> {
     let cores = [Core::new(poset), Core::new(&poset.dual())];
     if cores[0].len() == 1 {
-        return Ok(Estimate { states: 1.0, seconds: 2e-7, bytes: BYTES_PER_STATE });
+        return Ok(Estimate { states: 1.0, seconds: 2e-7, bytes: BYTES_PER_STATE, bytes_per_prime: 0.0 });
     }
-    let guess = Choices::new(&cores, Method::Split, 1, control)?.estimate();
+    let guess = Choices::new(&cores, Method::Split, LANES, control)?.estimate();
     let Estimate { states, seconds, .. } = guess.expect("the route was forced");
-    Ok(Estimate { states, seconds: 2.0 * seconds, bytes: BYTES_PER_STATE * states })
+    Ok(Estimate { states, seconds: 2.0 * seconds, bytes: BYTES_PER_STATE * states, bytes_per_prime: 0.0 })
 }
 
 /// The network of a connected poset, unless it is clear beforehand that it would not fit. It is
@@ -36,7 +36,7 @@ pub fn network<'a>(poset: &Poset, passes: usize, control: &'a Control<'a>) -> Re
     }
     let cores = [core, Core::new(&poset.dual())];
     let Choice { route: Route::Split(splitting), side, estimate, .. } =
-        Choices::new(&cores, Method::Split, passes, control)?.refined()?
+        Choices::new(&cores, Method::Split, passes * LANES, control)?.refined()?
     else {
         unreachable!("the route was forced")
     };

@@ -3,12 +3,13 @@
 use super::blocks::BLOCK_LEN;
 use super::expand::{Column, Expander, Graph, Removal};
 use super::moves::Moves;
+use crate::Control;
 use crate::bits::{Bits, with_words};
 use crate::count::estimate::{Estimate, PRODUCT_NANOSECONDS};
 use crate::count::folding::Core;
 use crate::count::pieces::Pieces;
 use crate::count::survey::Sample;
-use crate::residues::{Instructions, Lanes};
+use crate::residues::{Instructions, LANES};
 
 /// Each hub halves the tiles, which should keep about this many states.
 const TILE_LEN: f64 = 6000.0;
@@ -161,7 +162,7 @@ impl Splitting {
     }
 
     /// The constants are nanoseconds, fitted to runs on posets of several kinds.
-    pub fn estimate(&self, core: &Core, batches: usize) -> Estimate {
+    pub fn estimate(&self, core: &Core, primes: usize, control: &Control) -> Estimate {
         let Workload { states, terms, runs, factors, coefficients, additions, products, .. } =
             self.workload;
         let Workload { degrees, moves, .. } = self.workload;
@@ -177,15 +178,15 @@ impl Splitting {
             + 1900.0 * blocks
             + 800.0 * moves
             + PRODUCT_NANOSECONDS * (products + core.work);
-        let seconds = self.seconds_for_blocks(core, blocks)
-            + 1e-9 * (structure + batches as f64 * each_batch);
         let live = 0.1 + 0.5 * tiles.powf(-0.3);
         let circuit = 3.0 * terms + 20.0 * runs + 8.0 * factors + 300.0 * blocks;
-        Estimate {
-            states,
-            seconds,
-            bytes: circuit + live * size_of::<Lanes>() as f64 * coefficients,
-        }
+        let bytes_per_prime = live * size_of::<u32>() as f64 * coefficients;
+        let mut estimate =
+            Estimate { states, seconds: 0.0, bytes: circuit + bytes_per_prime, bytes_per_prime };
+        let passes = primes.div_ceil(estimate.primes_at_once(primes, LANES, control));
+        estimate.seconds = self.seconds_for_blocks(core, blocks)
+            + 1e-9 * (structure + passes as f64 * each_batch);
+        estimate
     }
 }
 

@@ -1,14 +1,15 @@
 //! The inner loops of the `split` route, on the polynomials of one block.
 
 use super::blocks::BLOCK_LEN;
-use crate::residues::{Arithmetic, Lanes, Vectors};
+use crate::residues::{Arithmetic, Lanes, Vectors, packing};
 
 #[derive(Clone, Copy, Default)]
 pub struct Term<'a> {
-    /// The polynomial of its main component.
-    pub main: &'a [Lanes],
+    /// The packed polynomial of its main component, and the coefficients of that.
+    pub main: &'a [u32],
+    pub main_len: u16,
     /// One more than its highest power of x, with all its factors.
-    pub len: u32,
+    pub len: u16,
     pub owner: u8,
 }
 
@@ -17,7 +18,7 @@ impl Term<'_> {
     #[inline(always)]
     pub fn place<'s>(&self, sums: &'s mut [Lanes], ends: &[u32; BLOCK_LEN]) -> &'s mut [Lanes] {
         let end = ends[usize::from(self.owner)] as usize;
-        &mut sums[end - self.len as usize..end]
+        &mut sums[end - usize::from(self.len)..end]
     }
 }
 
@@ -43,17 +44,17 @@ fn slide<V: Vectors>(m: Arithmetic<V>, a: &[Lanes], b: &mut [Lanes; 4], next: La
 pub fn add_terms<V: Vectors, const N: usize>(
     m: Arithmetic<V>,
     weight: [Lanes; N],
-    terms: &[Term],
-    ahead: &[Term],
-    sums: &mut [Lanes],
-    ends: &[u32; BLOCK_LEN],
+    (terms, ahead): (&[Term], &[Term]),
+    (sums, ends): (&mut [Lanes], &[u32; BLOCK_LEN]),
+    primes: usize,
 ) {
     for (term, later) in terms.iter().zip(ahead) {
-        let (head, tail) = term.place(sums, ends).split_at_mut(term.main.len());
+        let (head, tail) = term.place(sums, ends).split_at_mut(term.main_len.into());
         let mut window = [Lanes::ZERO; 4];
+        let main = packing::read(term.main, primes, head.len());
         m.prefetch(later.main.as_ptr_range().end.wrapping_sub(1));
-        for (place, (sum, &next)) in head.iter_mut().zip(term.main).enumerate() {
-            m.prefetch(later.main.as_ptr().wrapping_add(place));
+        for (place, (sum, next)) in head.iter_mut().zip(main).enumerate() {
+            m.prefetch(later.main.as_ptr().wrapping_add(place * primes));
             *sum = m.add(*sum, slide(m, &weight, &mut window, next));
         }
         for sum in &mut tail[..N.saturating_sub(1)] {
@@ -72,10 +73,11 @@ pub fn integrate_all<V: Vectors>(
     degree: usize,
     ends: &[u32],
     mut sums: &mut [Lanes],
+    factors: &mut Vec<(Lanes, Lanes)>,
 ) {
     let steps = ends.windows(2).map(|ends| ends[1] - ends[0]);
     let longest = steps.fold(ends[0], u32::max) as usize;
-    let mut factors = Vec::with_capacity(longest);
+    factors.clear();
     for j in (0..longest).rev() {
         let reciprocal = m.reciprocals[degree - j];
         factors.push((reciprocal, m.mul(m.integers[j + 1], reciprocal)));

@@ -21,6 +21,7 @@ mod kernels;
 mod moves;
 mod table;
 mod tiles;
+mod values;
 
 pub use self::blocks::{BLOCK_LEN, Block, Circuit, Group, Node, Run};
 pub use self::build::MAX_ELEMENTS;

@@ -66,7 +66,7 @@ pub fn estimate(
     let walked = trial(&walk(poset, group, control)?, SAMPLES, rival / SLOWDOWN, &mut allowance)?;
     Ok(walked.map(|Estimate { states, seconds, .. }| {
         let bytes = states * (state_bytes(poset.len()) + 2 * poset.len()) as f64;
-        Estimate { states, seconds: SLOWDOWN * seconds, bytes }
+        Estimate { states, seconds: SLOWDOWN * seconds, bytes, ..Estimate::default() }
     }))
 }
 

@@ -19,6 +19,9 @@ pub use self::group::Group;
 use self::trial::trial;
 use self::walk::{Style, Walk};
 use super::estimate::Estimate;
+use super::folding::Core;
+use super::recursion::Recursion;
+use super::survey::{Surveyor, surveyor};
 use crate::bits::with_words;
 use crate::residues::Instructions;
 use crate::{Control, Poset, Result};
@@ -62,6 +65,18 @@ macro_rules! with_walk {
 
 fn bit_count(poset: &Poset, halved: bool) -> usize {
     (0..poset.len()).filter(|&v| halved || !ideals::is_free(poset, v)).count()
+}
+
+/// About how many ideals a walk would pass if it knew of no symmetry; 0 if there is no telling.
+fn ideal_count(poset: &Poset, Style { halved, .. }: Style) -> f64 {
+    let core = Core::unfolded(poset);
+    let (recursion, share) = if halved {
+        (Recursion::plain(&core), 0.5)
+    } else {
+        (Recursion::new(&core, &vec![false; core.len()]), 1.0)
+    };
+    let survey = |surveyor: Box<dyn Surveyor>| surveyor.survey(&recursion, FEW_SAMPLES, 0);
+    surveyor(&core.poset).map_or(0.0, |surveyor| share * survey(surveyor).states)
 }
 
 impl Orbits {
@@ -124,7 +139,19 @@ impl Trials<'_> {
         let result = with_walk!(poset, group, style, instructions, control, |walk| trial(
             &walk, size, rival, allowance
         ));
-        Ok(result.flatten())
+        // On a long walk the samples drift, and come to stand for far too few orbits.
+        let with_all_orbits = |estimate: Estimate| {
+            let orbits = ideal_count(poset, style) / group.order();
+            let scale = (orbits / estimate.states).max(1.0);
+            let Estimate { states, seconds, bytes, .. } = estimate;
+            Estimate {
+                states: scale * states,
+                seconds: scale * seconds,
+                bytes: scale * bytes,
+                ..estimate
+            }
+        };
+        Ok(result.flatten().map(with_all_orbits).filter(|estimate| estimate.seconds <= rival))
     }
 
     /// Tries the quickest trials first, since the allowance may not last.

@@ -7,6 +7,7 @@ use crate::count::{Choices, Method, Plan, count};
 use crate::poset::modules::Module;
 use crate::poset::modules::layout::Layout;
 use crate::sampling::lanes::Sites;
+use crate::residues::LANES;
 use crate::{Control, Error, Poset, Result};
 
 /// An exact answer is worth this many seconds, however quick the estimate would be.
@@ -66,7 +67,7 @@ fn quick_count(poset: &Poset, standard_error: f64, control: &Control) -> Result<
     let budget = annealing_seconds(poset, standard_error).clamp(ALWAYS_WORTH, NEVER_WORTH);
     let cores = [Core::new(poset), Core::new(&poset.dual())];
     if cores[0].len() > crate::count::small::MAX_ELEMENTS
-        && Choices::new(&cores, Method::Auto, 1, control)?.cost() > ROUGHNESS * budget
+        && Choices::new(&cores, Method::Auto, LANES, control)?.cost() > ROUGHNESS * budget
     {
         return Ok(None);
     }

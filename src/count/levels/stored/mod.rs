@@ -24,7 +24,7 @@ use super::maker::Maker;
 use super::rules::Rules;
 use crate::control::Reservation;
 use crate::count::recursion::Recursion;
-use crate::residues::{Field, Lanes};
+use crate::residues::{Field, LANES, Lanes};
 use crate::{Control, Error, Result};
 
 /// The cache is cut back to the second share of the memory whenever it has grown to the first. The
@@ -114,19 +114,20 @@ impl Task<'_> {
             let row = self.row(number, &block, &parts, rules.inner_words);
             let mut output = output.lock().expect("no task has panicked");
             if self.height == rules.outer.len() {
-                output.made.count = Some(field.count_of(weights.volumes(&block.values, fields)[0]));
+                let volumes = weights.volumes(&block.last_coefficient(LANES), fields);
+                output.made.count = Some(field.count_of(volumes[0]));
             }
             output.append(row, parts)
         };
         let mut cache = Cache::new(self.layout, self.entries, self.sources, control);
         if self.height == 0 {
             let ones = [field.one()];
-            let first = Maker::new(&cache, &rules, &weights, fields).first(&ones, control)?;
+            let first = Maker::new(&cache, &rules, &weights, (fields, LANES)).first(&ones, control)?;
             store(0, first, &mut Vec::new())?;
         } else {
             self.in_waves(&mut cache, control, |cache, next| {
                 let (mut maker, mut tail) =
-                    (Maker::new(cache, &rules, &weights, fields), Vec::new());
+                    (Maker::new(cache, &rules, &weights, (fields, LANES)), Vec::new());
                 while let Some(number) = next() {
                     let block = maker.make(number, control).map_err(|error| (number, error))?;
                     store(number, block, &mut tail).map_err(|error| (number, error))?;

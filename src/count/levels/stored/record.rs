@@ -3,14 +3,13 @@
 use std::io::ErrorKind;
 use std::ops::RangeInclusive;
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::{cast_slice, cast_slice_mut, pod_collect_to_vec};
 
 use crate::control::Reservation;
 use crate::count::levels::block::{Block, Cursor, Parent, State};
-use crate::residues::{LANES, Lanes};
 use crate::{Error, Result};
 
-/// The words that follow the values of `block`. They fill whole [`Lanes`].
+/// The words that follow the values of `block`.
 pub fn tail(block: &Block, words: &mut Vec<u32>) {
     let Block { states, opens, values, children, parents, keys, cursors, .. } = block;
     words.clear();
@@ -22,7 +21,6 @@ pub fn tail(block: &Block, words: &mut Vec<u32>) {
         parents.iter().flat_map(|p| [p.state, p.cursors_end, p.exponents.0, p.exponents.1]),
     );
     words.extend(cursors.iter().flat_map(|cursor| [cursor.element, cursor.place]));
-    words.resize(words.len().next_multiple_of(LANES), 0);
     let (wide, narrow) = ([opens.len(), keys.len()], [states.len(), children.len()]);
     let lengths = [wide, narrow, [parents.len(), cursors.len()], [values.len(), 0]];
     words.extend(lengths.as_flattened().iter().map(|&len| len as u32));
@@ -43,23 +41,23 @@ pub fn block(
     base: u32,
     mut memory: Reservation<'_>,
 ) -> Result<Block<'_>> {
-    let mut values = memory.filled(Lanes::ZERO, length / size_of::<Lanes>())?;
+    let mut values = memory.filled(0u32, length / size_of::<u32>())?;
     read(cast_slice_mut(&mut values))?;
     if checksum(&[cast_slice(&values)]) != expected {
         return Err(Error::Io(ErrorKind::InvalidData, "a stored level is damaged".into()));
     }
-    let lengths = values.last().expect("a record ends with its lengths").0.map(|len| len as usize);
-    let [opens, keys, states, children, parents, cursors, lanes, _] = lengths;
-    memory.resize(memory.bytes() + length - lanes * size_of::<Lanes>())?;
-    let mut words: &[u32] = cast_slice(&values[lanes..]);
+    let lengths = values.last_chunk().expect("a record ends with its lengths").map(|len| len as usize);
+    let [opens, keys, states, children, parents, cursors, residues, _] = lengths;
+    memory.resize(memory.bytes() + length - residues * size_of::<u32>())?;
+    let mut words = &values[residues..];
     let mut next = |len: usize| words.split_off(..len).expect("the checksum holds");
     let parent =
         |&[state, cursors_end, x, y]: &[u32; 4]| Parent { state, cursors_end, exponents: (x, y) };
     let state = |&[start, first_child]: &[u32; 2]| State { start, first_child };
     let cursor = |&[element, place]: &[u32; 2]| Cursor { element, place };
     let block = Block {
-        opens: cast_slice(next(2 * opens)).to_vec(),
-        keys: cast_slice(next(2 * keys)).to_vec(),
+        opens: pod_collect_to_vec(next(2 * opens)),
+        keys: pod_collect_to_vec(next(2 * keys)),
         states: next(2 * states).as_chunks().0.iter().map(state).collect(),
         children: next(children).to_vec(),
         parents: next(4 * parents).as_chunks().0.iter().map(parent).collect(),
@@ -68,7 +66,7 @@ pub fn block(
         base,
         memory: Some(memory),
     };
-    values.truncate(lanes);
+    values.truncate(residues);
     Ok(Block { values, ..block })
 }
 
