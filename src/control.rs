@@ -219,14 +219,16 @@ impl<'a> Control<'a> {
         };
         let (running, all_finished) = std::sync::mpsc::channel::<()>();
         thread::scope(|scope| {
-            for _ in 1..wanted.min(self.threads()) {
+            let start = |_| {
                 let running = running.clone();
                 // If the system refuses a thread, the others take its share.
-                let _ = thread::Builder::new().spawn_scoped(scope, move || {
+                let started = thread::Builder::new().spawn_scoped(scope, move || {
                     run();
                     drop(running);
                 });
-            }
+                started.ok()
+            };
+            let helpers: Vec<_> = (1..wanted.min(self.threads())).filter_map(start).collect();
             drop(running);
             run();
             // Only this thread sees Ctrl-C; the others learn of it at their next check.
@@ -234,6 +236,11 @@ impl<'a> Control<'a> {
                 == Err(std::sync::mpsc::RecvTimeoutError::Timeout)
             {
                 let _ = self.check();
+            }
+            // The scope does not wait for a thread to exit. Until it has, glibc gives the next one
+            // a new heap, and what is freed in the old one lies unused.
+            for helper in helpers {
+                helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             }
         });
     }

@@ -86,20 +86,22 @@ def main() -> None:
     parser.add_argument("cases", nargs="*", help=f"of {', '.join(CASES)}; default: the quick ones")
     parser.add_argument("--cutoff", type=float, default=3, help="seconds for the general route")
     parser.add_argument("--scratch", help="a folder for what exceeds the memory")
+    parser.add_argument("--memory", type=float, help="the limit in bytes, if not the default")
     parser.add_argument("--plan", action="store_true", help="print the plans, and do not count")
     args = parser.parse_args()
     for name in args.cases or [name for name in CASES if name not in LONG_CASES]:
         title, build = CASES[name]
         poset = relabelled(build(), random.Random(0))
-        count, seconds = (None, 0) if args.plan else timed(poset, "auto", scratch=args.scratch)
+        plan, limits = poset.plan(max_memory=args.memory), {"max_memory": args.memory}
+        count, seconds = (None, 0) if args.plan else timed(poset, "auto", scratch=args.scratch, **limits)
         if count is None:
-            print(f"{title}: not counted; {poset.plan()}")
+            print(f"{title}: not counted; {plan}")
             continue
         check, baseline = timed(poset, general_route(poset), timeout=args.cutoff)
         if (BOOLEAN_7 if name == "B7" else check) not in (None, count):
             sys.exit(f"{title}: the counts differ")
         rival = f"{baseline / seconds:.0f} times as long" if check else "unfinished"
-        print(f"{title}: {poset.plan().route}, {seconds:.3g} s; the general route {rival}")
+        print(f"{title}: {plan.route}, {seconds:.3g} s; the general route {rival}")
         print(f"  {count}" if count < 10**150 else f"  ln count = {math.log(count):.7f}")
 
 

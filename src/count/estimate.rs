@@ -5,7 +5,7 @@ use crate::Control;
 /// For one product of residues, in a convolution.
 pub const PRODUCT_NANOSECONDS: f64 = 1.8;
 /// The share of the memory limit that more primes at once may fill.
-const SAFE_SHARE: f64 = 0.85;
+const SAFE_SHARE: f64 = 0.95;
 
 /// Rough needs on one core of a server.
 #[derive(Clone, Copy, Debug, Default)]

@@ -50,9 +50,9 @@ pub fn large_choices(
 fn estimate(survey: &Survey, core: &Core, primes: usize, control: &Control) -> Estimate {
     let Survey { states, widest, coefficients, additions, products, .. } = *survey;
     // A level is cut by its outer elements alone, which makes it wider than the commonest size.
-    let cells = 2.2 * widest;
+    let cells = 1.8 * widest;
     let bytes_per_prime = cells * size_of::<u32>() as f64 * coefficients / states.max(1.0);
-    let bytes = bytes_per_prime + 2.0 * cells;
+    let bytes = bytes_per_prime + 1.5 * cells;
     let mut estimate = Estimate { states, seconds: 0.0, bytes, bytes_per_prime };
     let at_once = estimate.primes_at_once(primes, MAX_PRIMES_AT_ONCE, control);
     let n = core.len() as f64;
