@@ -93,7 +93,9 @@ def main() -> None:
         title, build = CASES[name]
         poset = relabelled(build(), random.Random(0))
         plan, limits = poset.plan(max_memory=args.memory), {"max_memory": args.memory}
-        count, seconds = (None, 0) if args.plan else timed(poset, "auto", scratch=args.scratch, **limits)
+        count, seconds = (
+            (None, 0) if args.plan else timed(poset, "auto", scratch=args.scratch, **limits)
+        )
         if count is None:
             print(f"{title}: not counted; {plan}")
             continue

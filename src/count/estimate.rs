@@ -36,12 +36,15 @@ impl Estimate {
         self.bytes + self.bytes_per_prime * (primes - 1) as f64
     }
 
-    /// Divides all `primes` evenly among the fewest passes that fit, with the `most` in one.
-    ///
-    /// Fewer primes at once take less memory but more passes.
+    /// Divides all `primes` among the fewest passes that fit in memory, with the `most` in one.
     pub fn primes_at_once(&self, primes: usize, most: usize, control: &Control) -> usize {
         let share = |primes: usize| control.share_of_memory(self.bytes_with(primes));
         let fitting = (2..=most.min(primes)).rev().find(|&primes| share(primes) < SAFE_SHARE);
-        primes.div_ceil(primes.div_ceil(fitting.unwrap_or(1)))
+        evenly(primes, fitting.unwrap_or(1))
     }
+}
+
+/// The least size that needs no more passes for all `primes` than the `most` would.
+pub fn evenly(primes: usize, most: usize) -> usize {
+    primes.div_ceil(primes.div_ceil(most))
 }

@@ -1,6 +1,7 @@
 //! Every route on every instruction set, against a count that shares no code with them.
 
 use std::collections::{BTreeSet, HashMap};
+use std::iter::zip;
 
 use itertools::Itertools;
 use rand::seq::SliceRandom;
@@ -140,6 +141,49 @@ fn any_deferred_pieces_give_the_same_count() {
             assert_eq!(part.count(Instructions::default(), &control), Ok(expected.clone()));
         }
     }
+}
+
+#[test]
+fn any_number_of_primes_at_once_gives_the_same_count() {
+    const LIMIT: f64 = 1e9;
+    let limits = Limits { max_memory: Some(LIMIT as usize), threads: Some(1), ..Limits::default() };
+    let (mut rng, control) = (Rng::seed_from_u64(9), Control::new(limits, None));
+    // The narrow poset needs three batches; the sparse one has long polynomials on many pages.
+    let narrow = random_poset(420, &mut rng, |gap| if gap > 8 { 1.0 } else { 0.15 });
+    let sparse = random_poset(30, &mut rng, |_| 0.13);
+    for (poset, method) in itertools::iproduct!([narrow, sparse], [Method::Levels, Method::Split]) {
+        let expected = Ok(reference(&poset));
+        for (most, instructions) in zip([1, 2, 3, 7, 8, 11, 64], Instructions::available().cycle())
+        {
+            let mut plan = Plan::new(&poset, method, &control).unwrap();
+            for part in &mut plan.parts {
+                part.estimate.bytes = 0.9 * LIMIT / most as f64;
+                part.estimate.bytes_per_prime = part.estimate.bytes;
+                assert!(part.primes_at_once(&control) <= most);
+            }
+            assert_eq!(plan.count(instructions, &control), expected, "{method:?} {most}");
+        }
+    }
+}
+
+#[test]
+fn a_pass_that_runs_out_of_memory_is_repeated_with_fewer_primes() {
+    let cells = |v: usize| [v % 4, v / 4 % 4, v / 16];
+    let is_below = |&(a, b): &(usize, usize)| zip(cells(a), cells(b)).all(|(i, j)| i <= j);
+    let pairs: Vec<_> =
+        (0..64).flat_map(|b| (0..b).map(move |a| (a, b))).filter(is_below).collect();
+    let cube = Poset::new(64, &pairs).unwrap();
+    let count = |bytes, may_narrow| {
+        let limits = Limits { max_memory: Some(bytes), threads: Some(1), ..Limits::default() };
+        let mut plan = Plan::new(&cube, Method::Levels, &Control::default()).unwrap();
+        plan.parts[0].estimate.bytes = 0.0;
+        plan.parts[0].estimate.bytes_per_prime = f64::from(u8::from(may_narrow));
+        plan.count(Instructions::default(), &Control::new(limits, None))
+    };
+    let mut limits = (1..).map(|step| step * 100_000);
+    let enough = limits.find(|&bytes| count(bytes, false).is_ok()).unwrap();
+    assert!(matches!(count(enough * 2 / 3, false), Err(Error::Memory(_))));
+    assert_eq!(count(enough * 2 / 3, true), count(enough, false));
 }
 
 #[test]

@@ -34,7 +34,12 @@ impl Part {
     /// The route, and its states, seconds and bytes for a whole batch of primes.
     fn estimate(&self) -> (String, f64, f64, f64) {
         let estimate = self.0.estimate;
-        (self.0.route.method().name(), estimate.states, estimate.seconds, estimate.bytes_with(LANES))
+        (
+            self.0.route.method().name(),
+            estimate.states,
+            estimate.seconds,
+            estimate.bytes_with(LANES),
+        )
     }
 
     /// The count, or `None` if it runs out of memory and `may_fail`.
@@ -55,7 +60,12 @@ impl Part {
             };
             let (recursion, lanes) = (Recursion::new(core, lazy), cube_bytes / size_of::<Lanes>());
             let inner = inner::choose_within(&recursion, estimate.seconds, lanes, control)?;
-            Ok((*dual, lazy.clone(), inner, residues::batches(*bits).iter().map(|batch| batch.0).collect()))
+            Ok((
+                *dual,
+                lazy.clone(),
+                inner,
+                residues::batches(*bits).iter().map(|batch| batch.0).collect(),
+            ))
         })
     }
 }

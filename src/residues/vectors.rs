@@ -35,7 +35,7 @@ pub enum Instructions {
 
 impl Instructions {
     /// From the narrowest to the widest.
-    pub fn available() -> impl Iterator<Item = Self> {
+    pub fn available() -> impl Iterator<Item = Self> + Clone {
         let sets = [
             Some(Self::Portable(Portable)),
             #[cfg(target_arch = "x86_64")]

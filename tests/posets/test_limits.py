@@ -32,6 +32,14 @@ def test_limits_raise_and_say_what_to_try(method, limit, value):
         HOPELESS.count_linear_extensions(method, **{limit: value})
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_count_makes_do_with_less_memory_than_it_would_like(threads):
+    box = rt.generators.grid(4, 4, 5)
+    limit = box.plan("levels").memory / 3
+    count = box.count_linear_extensions("levels", max_memory=limit, threads=threads)
+    assert count == box.count_linear_extensions("orbits")
+
+
 def test_elimination_obeys_limits_and_refuses_wide_posets():
     with pytest.raises(rt.LimitError, match="treewidth"):
         HOPELESS.count_linear_extensions("elimination")

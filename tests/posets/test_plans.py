@@ -21,6 +21,24 @@ def test_long_narrow_posets_have_their_ideals_estimated(shape):
     assert ideals / 2 < states(grid, "ideals") < 2 * ideals
 
 
+def test_a_long_box_has_its_orbits_estimated():
+    # MacMahon's formula gives the ideals. A mirror and the reversal leave a quarter of them.
+    cells = [(i, j) for i in range(3) for j in range(3)]
+    ideals = math.prod((i + j + 21) / (i + j + 1) for i, j in cells)
+    box = generators.grid(3, 3, 20)
+    assert ideals / 12 < states(box, "orbits") < ideals
+    assert box.plan().route == "levels"
+
+
+@pytest.mark.parametrize("method", ["levels", "split"])
+def test_a_tight_limit_is_planned_as_more_passes(method):
+    box = generators.grid(4, 4, 5)
+    free = box.plan(method)
+    tight = box.plan(method, max_memory=0.9 * free.memory)
+    assert tight.memory < 0.9 * free.memory
+    assert tight.seconds > free.seconds
+
+
 def test_loose_ends_do_not_inflate_the_plan_of_a_very_long_poset():
     # Each of the 20 loose ends doubles the ideals, and none needs to be branched on.
     ladder = [(v, v + step) for step in (2, 3) for v in range(5000 - step)]

@@ -18,14 +18,14 @@ import ranktests as rt
 from ranktests.cli import main
 from ranktests.sweeps import scratch as files
 
-POSET = random_dag(52, 6, 0)
+POSET = random_dag(56, 6, 3)
 SMALL = {"method": "levels", "max_memory": 4e5}
 
 
 @pytest.fixture(scope="module")
 def expected():
     with pytest.raises(rt.LimitError, match=r"max_memory.*scratch="):
-        POSET.count_linear_extensions(**SMALL)
+        POSET.count_linear_extensions("levels", max_memory=1e5)
     return POSET.count_linear_extensions("split")
 
 
@@ -203,7 +203,7 @@ def test_the_command_takes_a_scratch_folder(tmp_path, expected, heights, capsys)
     covers = set(POSET.covers)
     rows = [" ".join(str(int((a, b) in covers)) for b in POSET.elements) for a in POSET.elements]
     (tmp_path / "poset.txt").write_text("\n".join(rows))
-    assert main(["count", str(tmp_path / "poset.txt"), "--max-memory", "400k"]) == 1
+    assert main(["count", str(tmp_path / "poset.txt"), "--max-memory", "50k"]) == 1
     assert "--scratch DIR" in capsys.readouterr().err
     flags = ["--scratch", str(tmp_path), "--max-memory", "400k"]
     assert main(["count", str(tmp_path / "poset.txt"), *flags]) == 0

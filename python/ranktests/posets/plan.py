@@ -47,7 +47,7 @@ class CountingPlan(NamedTuple):
 
     @property
     def memory(self) -> float:
-        """A rough estimate of the bytes that are needed at least."""
+        """A rough estimate of the bytes. If these exceed the limit, they are the least needed."""
         return max((step.memory for step in self.steps), default=0.0)
 
     def _headline(self) -> str:

@@ -30,8 +30,8 @@ _SLOWDOWN = 3
 _QUICK_SECONDS = 0.5
 #: A cube is made from a few dozen others, and each thread makes its own.
 _CUBES_IN_MEMORY = 200
-#: Two levels in files, over the bytes that are planned for a count in memory.
-_DISK_OVER_MEMORY = 1.25
+#: Two levels in files, over the bytes that are planned for one batch of primes in memory.
+_DISK_OVER_MEMORY = 1.6
 #: No estimate of the bytes is too high by more than this factor.
 _DOUBT = 5
 

@@ -39,7 +39,11 @@ impl Determinant {
     pub fn estimate(&self, bits: f64) -> Estimate {
         let (needs, batches) = (pfaffian::needs(&self.0), (bits / BITS_PER_BATCH).ceil());
         let each = ENTRY_NANOSECONDS * needs.products + RECONSTRUCTION_NANOSECONDS * batches;
-        Estimate { seconds: 1e-9 * batches * each, bytes: needs.bytes as f64, ..Estimate::default() }
+        Estimate {
+            seconds: 1e-9 * batches * each,
+            bytes: needs.bytes as f64,
+            ..Estimate::default()
+        }
     }
 
     /// The count, which must be at most 2^`bits`.

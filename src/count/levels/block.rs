@@ -7,7 +7,7 @@ use crate::residues::{LANES, Lanes, packing};
 
 const MAX_BLOCK_LEN: usize = 512;
 /// About how many residues a block should hold.
-const BLOCK_RESIDUES: usize = 1 << 15;
+pub const BLOCK_RESIDUES: usize = 1 << 15;
 
 #[derive(Clone, Copy)]
 pub struct State {

@@ -39,17 +39,7 @@ pub struct Cubes<'a> {
 impl<'a> Cubes<'a> {
     pub fn new(fields: &'a [Field], primes: usize) -> Self {
         let (queue, faces, factors, exponents, bench, products) = Default::default();
-        Self {
-            fields,
-            primes,
-            queue,
-            faces,
-            factors,
-            exponents,
-            coefficients: 0,
-            bench,
-            products,
-        }
+        Self { fields, primes, queue, faces, factors, exponents, coefficients: 0, bench, products }
     }
 
     #[inline(always)]
@@ -94,7 +84,13 @@ impl<'a> Cubes<'a> {
     }
 
     #[inline(always)]
-    fn fill(&mut self, vectors: impl Vectors, values: &mut Vec<u32>, batches: usize, control: &Control) -> Result<()> {
+    fn fill(
+        &mut self,
+        vectors: impl Vectors,
+        values: &mut Vec<u32>,
+        batches: usize,
+        control: &Control,
+    ) -> Result<()> {
         let kernel = Kernel { vectors, fields: &self.fields[..batches], primes: self.primes };
         let (mut face_start, mut factor_start) = (0, 0);
         for cube in &self.queue {

@@ -34,7 +34,6 @@ impl Face<'_> {
     fn first_cell(&self) -> usize {
         (self.source_bits ^ ((1 << self.source_dimension) - 1)) as usize
     }
-
 }
 
 /// The pairs of numbers that take the same choice of the bits `from` and of the bits `to`.
@@ -85,7 +84,8 @@ impl<V: Vectors> Kernel<'_, V> {
                 let terms = &source[at..at + batches * LANES];
                 self.vectors.prefetch(terms.as_ptr().wrapping_add(RESIDUES_AHEAD));
                 for (batch, (sum, &term)) in zip(sums, terms.as_chunks().0).enumerate() {
-                    let primes = if batches <= 2 { primes[batch] } else { self.fields[batch].primes() };
+                    let primes =
+                        if batches <= 2 { primes[batch] } else { self.fields[batch].primes() };
                     *sum = self.vectors.add(*sum, Lanes(term), primes);
                 }
                 at += self.primes;
@@ -97,7 +97,9 @@ impl<V: Vectors> Kernel<'_, V> {
     #[inline(always)]
     fn add<const N: usize>(self, sums: &mut [Lanes], terms: &[Lanes]) {
         let batches = self.fields.len();
-        for (sums, terms) in zip(sums.chunks_exact_mut(N * batches), terms.chunks_exact(N * batches)) {
+        for (sums, terms) in
+            zip(sums.chunks_exact_mut(N * batches), terms.chunks_exact(N * batches))
+        {
             for (batch, field) in self.fields.iter().enumerate() {
                 let primes = field.primes();
                 for number in 0..N {

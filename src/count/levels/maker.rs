@@ -69,7 +69,12 @@ fn join(key: &mut [u64], (x, y): &mut Exponents, number: usize, rule: &Rule) {
 
 impl<'a, L: Earlier> Maker<'a, L> {
     /// Of each coefficient it keeps the residues of the first so many `primes` of the `fields`.
-    pub fn new(level: &'a L, rules: &'a Rules, weights: &'a Weights, (fields, primes): (&'a [Field], usize)) -> Self {
+    pub fn new(
+        level: &'a L,
+        rules: &'a Rules,
+        weights: &'a Weights,
+        (fields, primes): (&'a [Field], usize),
+    ) -> Self {
         Self {
             level,
             rules,
@@ -92,7 +97,8 @@ impl<'a, L: Earlier> Maker<'a, L> {
         self.block.states.push(State { start: 0, first_child: 0 });
         // Its first cell has no exponents, so the integral leaves it as it is.
         let source = cast_slice(ones);
-        let face = Face { source, source_dimension: 0, source_len: 1, source_bits: 0, target_bits: 0 };
+        let face =
+            Face { source, source_dimension: 0, source_len: 1, source_bits: 0, target_bits: 0 };
         self.cubes.add_face(face, empty());
         vectorised!(self.fields[0].instructions, |_vectors| {
             self.close(Exponents::default(), true);

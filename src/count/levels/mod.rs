@@ -21,7 +21,7 @@ mod maker;
 mod rules;
 pub mod stored;
 
-use self::block::{Earlier, Layout, Level};
+use self::block::{BLOCK_RESIDUES, Earlier, Layout, Level};
 use self::maker::Maker;
 use self::rules::Rules;
 use super::recursion::Recursion;
@@ -34,6 +34,8 @@ pub const MAX_PRIMES_AT_ONCE: usize = 64;
 /// Several are started anew for each wave, and need more each.
 const SHORT_WAVE: usize = 8;
 const WAVE_EACH: usize = 64;
+/// The most of the memory limit that a wave should take.
+const WAVE_SHARE: f64 = 0.1;
 
 /// The volume modulo the first so many `primes` of the `fields`. Progress advances by one for each
 /// cell.
@@ -48,13 +50,13 @@ pub fn volumes(
     let too_wide =
         || Error::TooLarge("a level of the recursion has more than 4 billion states".into());
     let ones: Vec<Lanes> = fields.iter().map(Field::one).collect();
-    let first = Maker::new(&Level::default(), &rules, &weights, (fields, primes)).first(&ones, control)?;
+    let first =
+        Maker::new(&Level::default(), &rules, &weights, (fields, primes)).first(&ones, control)?;
     let mut level = Level::new(vec![first], 0).ok_or_else(too_wide)?;
-    let wave_len = if control.threads() == 1 { SHORT_WAVE } else { WAVE_EACH * control.threads() };
     for _ in 0..rules.outer.len() {
         let Layout { child_shift, child_count, .. } = level.layout();
         let count = child_count.div_ceil(1 << child_shift);
-        let mut blocks = Vec::with_capacity(count);
+        let (mut blocks, wave_len) = (Vec::with_capacity(count), wave_len(count, control));
         while blocks.len() < count {
             let wave = blocks.len()..count.min(blocks.len() + wave_len);
             let new_maker = || Maker::new(&level, &rules, &weights, (fields, primes));
@@ -69,4 +71,12 @@ pub fn volumes(
         level = Level::new(blocks, child_shift).ok_or_else(too_wide)?;
     }
     Ok(weights.volumes(&level.blocks[0].last_coefficient(primes), fields))
+}
+
+/// For a level of so many `blocks`.
+fn wave_len(blocks: usize, control: &Control) -> usize {
+    let threads = control.threads();
+    let wanted = blocks.min(if threads == 1 { SHORT_WAVE } else { WAVE_EACH * threads });
+    let share = control.share_of_memory((wanted * BLOCK_RESIDUES * size_of::<u32>()) as f64);
+    ((wanted as f64 / (share / WAVE_SHARE).max(1.0)) as usize).max(1)
 }

@@ -40,7 +40,11 @@ pub fn large_choices(
     for (side, core) in cores.iter().enumerate() {
         for lazy in [vec![false; core.len()], guess(&core.poset)] {
             let survey = survey_of_large(&Recursion::new(core, &lazy), control)?;
-            choices.push(Levelling { side, lazy, estimate: estimate(&survey, core, primes, control) });
+            choices.push(Levelling {
+                side,
+                lazy,
+                estimate: estimate(&survey, core, primes, control),
+            });
         }
     }
     choices.sort_by(|a, b| a.estimate.cost(control).total_cmp(&b.estimate.cost(control)));
@@ -56,7 +60,9 @@ fn estimate(survey: &Survey, core: &Core, primes: usize, control: &Control) -> E
     let mut estimate = Estimate { states, seconds: 0.0, bytes, bytes_per_prime };
     let at_once = estimate.primes_at_once(primes, MAX_PRIMES_AT_ONCE, control);
     let n = core.len() as f64;
-    let each_batch = 1.1 * additions + 12.0 * coefficients + 200.0 * n
+    let each_batch = 1.1 * additions
+        + 12.0 * coefficients
+        + 200.0 * n
         + PRODUCT_NANOSECONDS * (products + core.work);
     let each_sweep = (8.0 + n / 16.0).min(100.0) * states
         + 2000.0 * n

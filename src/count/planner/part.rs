@@ -10,7 +10,7 @@ use super::lazy::plain_estimate;
 use super::method::Method;
 pub use super::route::Route;
 use crate::count::elimination;
-use crate::count::estimate::{Estimate, PRODUCT_NANOSECONDS};
+use crate::count::estimate::{Estimate, PRODUCT_NANOSECONDS, evenly};
 use crate::count::folding::Core;
 use crate::count::intervals::Sweep;
 use crate::count::levels;
@@ -19,6 +19,12 @@ use crate::count::split::Circuit;
 use crate::poset::modules::search_seconds;
 use crate::residues::{self, Field, Instructions, LANES, Lanes};
 use crate::{Control, Error, Poset, Result};
+
+/// An estimate of the memory is seldom too high by this factor.
+const DOUBT: f64 = 3.0;
+
+/// The volumes modulo the first so many primes of some batches.
+type Pass<'a> = &'a (dyn Fn(&[Field], usize) -> Result<Vec<Lanes>> + Sync);
 
 #[derive(Clone, Debug)]
 pub struct Part {
@@ -151,7 +157,10 @@ impl Part {
             Route::Levels(lazy) => {
                 let (recursion, seconds) = (Recursion::new(core, lazy), self.estimate.seconds);
                 let batches = self.primes_at_once(control).div_ceil(LANES);
-                by_levels(&recursion, &levels::inner::choose(&recursion, seconds, batches, control)?)
+                by_levels(
+                    &recursion,
+                    &levels::inner::choose(&recursion, seconds, batches, control)?,
+                )
             }
             Route::Split(splitting) => {
                 let passes = self.primes.len().div_ceil(self.primes_at_once(control));
@@ -193,7 +202,7 @@ impl Part {
         steps: f64,
         instructions: Instructions,
         control: &Control,
-        volumes: &(dyn Fn(&[Field], usize) -> Result<Vec<Lanes>> + Sync),
+        volumes: Pass,
     ) -> Result<BigUint> {
         let pass = |(): &mut (), primes: &[u32]| {
             let field = |batch| Field::new(batch, self.core.total_len(), instructions);
@@ -202,14 +211,17 @@ impl Part {
             let counts = counts.flat_map(|(field, volume)| field.count_of(volume).0);
             Ok(counts.take(primes.len()).collect::<Vec<_>>())
         };
-        let (mut at_once, threaded) =
-            (self.primes_at_once(control), self.threads_take_batches(control));
+        // A count that is far from fitting runs out of memory sooner with a whole batch.
+        let may_narrow = self.estimate.bytes_per_prime > 0.0
+            && control.share_of_memory(self.estimate.bytes) < DOUBT;
+        let mut at_once = if may_narrow { self.primes_at_once(control) } else { LANES };
+        let threaded = self.threads_take_batches(control);
         loop {
             let passes = self.primes.chunks(at_once);
             control.expect((steps * passes.len() as f64) as u64);
             match control.map_with(passes, threaded, || (), pass) {
-                Err(Error::Memory(_)) if at_once > 1 && self.estimate.bytes_per_prime > 0.0 => {
-                    at_once = (at_once / 2).min(LANES);
+                Err(Error::Memory(_)) if may_narrow && at_once > 1 => {
+                    at_once = evenly(self.primes.len(), at_once * 3 / 4);
                 }
                 counts => {
                     return residues::reconstruct_singly(&self.primes, &counts?.concat(), control);

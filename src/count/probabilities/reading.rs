@@ -16,11 +16,21 @@ const BYTES_PER_STATE: f64 = 250.0;
 pub fn outlook(poset: &Poset, control: &Control) -> Result<Estimate> {
     let cores = [Core::new(poset), Core::new(&poset.dual())];
     if cores[0].len() == 1 {
-        return Ok(Estimate { states: 1.0, seconds: 2e-7, bytes: BYTES_PER_STATE, bytes_per_prime: 0.0 });
+        return Ok(Estimate {
+            states: 1.0,
+            seconds: 2e-7,
+            bytes: BYTES_PER_STATE,
+            bytes_per_prime: 0.0,
+        });
     }
     let guess = Choices::new(&cores, Method::Split, LANES, control)?.estimate();
     let Estimate { states, seconds, .. } = guess.expect("the route was forced");
-    Ok(Estimate { states, seconds: 2.0 * seconds, bytes: BYTES_PER_STATE * states, bytes_per_prime: 0.0 })
+    Ok(Estimate {
+        states,
+        seconds: 2.0 * seconds,
+        bytes: BYTES_PER_STATE * states,
+        bytes_per_prime: 0.0,
+    })
 }
 
 /// The network of a connected poset, unless it is clear beforehand that it would not fit. It is

@@ -21,7 +21,7 @@ use crate::count::folding::Core;
 use crate::residues::Instructions;
 use crate::{Control, Error, Result};
 
-/// A run holds its lengths and its power of x in 16 bits, and so does a term.
+/// Runs and terms hold their lengths and powers of x in 16 bits.
 pub const MAX_ELEMENTS: usize = u16::MAX as usize;
 /// For a group's place in the lists of the circuit and of its passes, even if it is empty.
 const BYTES_PER_GROUP: usize = 100;

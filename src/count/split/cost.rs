@@ -13,6 +13,8 @@ use crate::residues::{Instructions, LANES};
 
 /// Each hub halves the tiles, which should keep about this many states.
 const TILE_LEN: f64 = 6000.0;
+/// Of all coefficients, those that are still needed when the most are. Hubs change it little.
+const LIVE_SHARE: f64 = 0.3;
 /// Every group has a place in some lists, even if it is empty.
 const MAX_GROUPS: usize = 1 << 20;
 
@@ -178,14 +180,13 @@ impl Splitting {
             + 1900.0 * blocks
             + 800.0 * moves
             + PRODUCT_NANOSECONDS * (products + core.work);
-        let live = 0.1 + 0.5 * tiles.powf(-0.3);
-        let circuit = 3.0 * terms + 20.0 * runs + 8.0 * factors + 300.0 * blocks;
-        let bytes_per_prime = live * size_of::<u32>() as f64 * coefficients;
+        let circuit = 3.0 * terms + 14.0 * runs + 4.0 * factors + 250.0 * blocks;
+        let bytes_per_prime = LIVE_SHARE * size_of::<u32>() as f64 * coefficients;
         let mut estimate =
             Estimate { states, seconds: 0.0, bytes: circuit + bytes_per_prime, bytes_per_prime };
         let passes = primes.div_ceil(estimate.primes_at_once(primes, LANES, control));
-        estimate.seconds = self.seconds_for_blocks(core, blocks)
-            + 1e-9 * (structure + passes as f64 * each_batch);
+        estimate.seconds =
+            self.seconds_for_blocks(core, blocks) + 1e-9 * (structure + passes as f64 * each_batch);
         estimate
     }
 }

@@ -9,14 +9,14 @@ use super::blocks::{BLOCK_LEN, Block, Circuit, Group, Run};
 use super::kernels::{Term, add_terms, integrate_all};
 use super::moves::{Leaves, Moves};
 use super::tiles::sweep;
-use super::values::{Shelf, Values};
+use super::values::{Paging, Shelf, Values};
 use crate::control::Reservation;
 use crate::count::polynomial::add_convolution;
 use crate::residues::{Arithmetic, Field, Lanes, Vectors, packing, vectorised};
-use crate::{Control, Error, Result};
+use crate::{Control, Result};
 
 /// Terms whose memory is on its way.
-const LOOKAHEAD: usize = 4;
+const LOOKAHEAD: usize = 8;
 /// Multiplications between two looks at the limits.
 const WORK_BETWEEN_CHECKS: usize = 1 << 16;
 const UNPOISONED: &str = "nothing panics under this lock";
@@ -35,7 +35,7 @@ struct Evaluator<'a> {
     moves: &'a Moves<'a>,
     leaves: &'a Leaves,
     sources: &'a [Arc<Values<'a>>],
-    primes: usize,
+    paging: Paging,
     control: &'a Control<'a>,
 }
 
@@ -53,9 +53,10 @@ impl<'a> Evaluator<'a> {
         top
     }
 
-    /// Appends the `terms` of a block, and finds from them where each state's polynomial ends.
+    /// Lists the `terms` of a block, and finds from them where each state's polynomial ends.
     fn look_up(&self, block: &Block, terms: &mut Vec<Term<'a>>) -> [u32; BLOCK_LEN] {
         let mut lens = [0; BLOCK_LEN];
+        terms.clear();
         for run in block.runs() {
             let (top, values) = (self.top(&run), &*self.sources[run.source]);
             terms.extend(block.terms(run.terms).map(|(owner, main)| {
@@ -65,6 +66,7 @@ impl<'a> Evaluator<'a> {
                 Term { main, main_len: main_len as u16, len, owner }
             }));
         }
+        terms.extend([Term::default(); LOOKAHEAD]);
         for state in 1..BLOCK_LEN {
             lens[state] += lens[state - 1];
         }
@@ -80,7 +82,7 @@ impl<'a> Evaluator<'a> {
         (sums, ends): (&mut [Lanes], &[u32; BLOCK_LEN]),
         [product, spare, unpacked]: &mut [Vec<Lanes>; 3],
     ) -> Result<()> {
-        let (mut work, primes) = (0, self.primes);
+        let (mut work, primes) = (0, self.paging.primes);
         for run in block.runs() {
             let mut weight = self.leaves.moves[run.step].as_ref().map(|w| &w.coefficients[..]);
             for index in 0..run.lazy.len() + run.others.len() {
@@ -133,41 +135,29 @@ impl<'a> Evaluator<'a> {
         group: &Group,
         degree: usize,
         field: &Field,
-        Workspace { sums, products, factors, memory: work_memory }: &mut Workspace,
+        workspace: &mut Workspace,
         control: &'c Control,
     ) -> Result<Values<'c>> {
-        let (mut memory, mut term_memory) = (control.reserve(0)?, control.reserve(0)?);
-        let (mut terms, mut starts, mut residues) = (Vec::new(), Vec::new(), Vec::new());
-        let count: usize = group.blocks.iter().map(|block| block.owners.len()).sum();
-        term_memory.grow(&mut terms, count + LOOKAHEAD)?;
-        let look_up = |block| control.check().map(|()| self.look_up(block, &mut terms));
-        let all_ends = group.blocks.iter().map(look_up).collect::<Result<Vec<_>>>()?;
-        terms.extend([Term::default(); LOOKAHEAD]);
-        let len: usize = all_ends.iter().map(|ends| ends[BLOCK_LEN - 1] as usize).sum();
-        if len > u32::MAX as usize {
-            return Err(Error::TooLarge("the recursion has too many states of one size".into()));
-        }
-        memory.grow(&mut residues, packing::packed_len(len, self.primes))?;
-        memory.grow(&mut starts, 1 + group.blocks.iter().map(|block| block.len).sum::<usize>())?;
-        starts.push(0);
-        let mut terms = &terms[..];
-        for (block, ends) in group.blocks.iter().zip(&all_ends) {
-            let (start, len) = (starts[starts.len() - 1], ends[BLOCK_LEN - 1] as usize);
-            starts.extend(ends[..block.len].iter().map(|end| start + end));
+        let Workspace { sums, products, factors, memory } = workspace;
+        let (mut terms, mut term_memory) = (Vec::new(), control.reserve(0)?);
+        let most = group.blocks.iter().map(|block| block.owners.len()).max().unwrap_or(0);
+        term_memory.grow(&mut terms, most + LOOKAHEAD)?;
+        let states = group.blocks.iter().map(|block| block.len).sum();
+        let mut values = Values::new(self.paging, states, control)?;
+        for block in &group.blocks {
+            let ends = &self.look_up(block, &mut terms);
             sums.clear();
-            work_memory.grow(sums, len)?;
-            sums.resize(len, Lanes::ZERO);
+            memory.grow(sums, ends[BLOCK_LEN - 1] as usize)?;
+            sums.resize(ends[BLOCK_LEN - 1] as usize, Lanes::ZERO);
             vectorised!(field.instructions, |vectors| {
                 let m = field.with(vectors);
-                self.add_up(m, (block, terms), (sums, ends), products)?;
+                self.add_up(m, (block, &terms), (sums, ends), products)?;
                 integrate_all(m, degree, &ends[..block.len], sums, factors);
-                packing::append(&mut residues, sums, (1, self.primes));
-                control.advance(block.len as u64)
+                values.extend(sums, &ends[..block.len])
             })?;
-            terms = &terms[block.owners.len()..];
+            control.advance(block.len as u64)?;
         }
-        residues.resize(packing::packed_len(len, self.primes), 0);
-        Ok(Values { residues, primes: self.primes, starts, _memory: memory })
+        Ok(values)
     }
 }
 
@@ -179,9 +169,10 @@ impl Circuit<'_> {
         let shelves: Vec<Mutex<Shelf>> = self.groups.iter().map(|_| Mutex::default()).collect();
         let shelf = |group: usize| shelves[group].lock().expect(UNPOISONED);
         let values_of = |group: usize| shelf(group).values.clone().expect("it is still in use");
-        let (residues, starts) = (field.one().0.to_vec(), vec![0, 1]);
-        shelf(0).values =
-            Some(Arc::new(Values { residues, primes, starts, _memory: control.reserve(0)? }));
+        let paging = Paging::new(primes, self.degrees);
+        let mut empty = Values::new(paging, 1, control)?;
+        empty.extend(&mut [field.one()], &[1])?;
+        shelf(0).values = Some(Arc::new(empty));
         let workspace = || {
             let (sums, products, factors) = Default::default();
             Ok(Workspace { sums, products, factors, memory: control.reserve(0)? })
@@ -190,12 +181,12 @@ impl Circuit<'_> {
             let Some(group) = &self.groups[number] else { return Ok(()) };
             let used = group.sources.iter().map(|&source| source as usize);
             let sources: Vec<_> = used.clone().map(values_of).collect();
-            let evaluator = Evaluator { moves, leaves, sources: &sources, primes, control };
-            let values = evaluator.values(group, number % self.degrees, field, workspace, control)?;
+            let evaluator = Evaluator { moves, leaves, sources: &sources, paging, control };
+            let values =
+                evaluator.values(group, number % self.degrees, field, workspace, control)?;
             *shelf(number) = Shelf { values: Some(Arc::new(values)), users: group.users.clone() };
             drop(sources);
-            used.filter(|&source| source != 0)
-                .try_for_each(|source| shelf(source).release(number, control))
+            used.filter(|&source| source != 0).try_for_each(|source| shelf(source).release(number))
         };
         sweep((self.groups.len() / self.degrees, self.degrees), control, workspace, evaluate)?;
         let whole = values_of(self.groups.len() - 1);

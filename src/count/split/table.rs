@@ -16,6 +16,10 @@ pub struct StateTable<'a, const W: usize> {
     memory: Reservation<'a>,
 }
 
+pub fn too_many_states() -> Error {
+    Error::TooLarge("the recursion has too many states of one size".into())
+}
+
 #[inline(always)]
 fn hash<const W: usize>(state: Bits<W>) -> u64 {
     let mix = |hash: u64, word: u64| {
@@ -47,7 +51,7 @@ impl<'a, const W: usize> StateTable<'a, W> {
     #[cold]
     fn rehash(&mut self, slots: usize) -> Result<()> {
         if slots > 1 << 30 {
-            return Err(Error::TooLarge("the recursion has too many states of one size".into()));
+            return Err(too_many_states());
         }
         let slots = slots.next_power_of_two().max(16);
         self.slots.clear();

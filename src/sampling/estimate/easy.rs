@@ -6,8 +6,8 @@ use crate::count::folding::Core;
 use crate::count::{Choices, Method, Plan, count};
 use crate::poset::modules::Module;
 use crate::poset::modules::layout::Layout;
-use crate::sampling::lanes::Sites;
 use crate::residues::LANES;
+use crate::sampling::lanes::Sites;
 use crate::{Control, Error, Poset, Result};
 
 /// An exact answer is worth this many seconds, however quick the estimate would be.

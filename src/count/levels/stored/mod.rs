@@ -122,7 +122,8 @@ impl Task<'_> {
         let mut cache = Cache::new(self.layout, self.entries, self.sources, control);
         if self.height == 0 {
             let ones = [field.one()];
-            let first = Maker::new(&cache, &rules, &weights, (fields, LANES)).first(&ones, control)?;
+            let first =
+                Maker::new(&cache, &rules, &weights, (fields, LANES)).first(&ones, control)?;
             store(0, first, &mut Vec::new())?;
         } else {
             self.in_waves(&mut cache, control, |cache, next| {

@@ -46,7 +46,8 @@ pub fn block(
     if checksum(&[cast_slice(&values)]) != expected {
         return Err(Error::Io(ErrorKind::InvalidData, "a stored level is damaged".into()));
     }
-    let lengths = values.last_chunk().expect("a record ends with its lengths").map(|len| len as usize);
+    let lengths =
+        values.last_chunk().expect("a record ends with its lengths").map(|len| len as usize);
     let [opens, keys, states, children, parents, cursors, residues, _] = lengths;
     memory.resize(memory.bytes() + length - residues * size_of::<u32>())?;
     let mut words = &values[residues..];

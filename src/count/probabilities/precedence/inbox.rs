@@ -5,7 +5,11 @@ use super::process::{Facts, Process};
 use crate::control::Reservation;
 use crate::count::probabilities::network::{Kind, Node, Side};
 use crate::count::probabilities::numbers::{Numbers, Volumes};
+use crate::residues::Vectors;
 use crate::{Control, Result};
+
+/// Of each list in an inbox. Most of a pass goes to waiting for these.
+const FETCHED_BYTES: usize = 1024;
 
 /// Each list is empty, or has equally many rows for each index of the node.
 pub struct Inbox<N> {
@@ -84,6 +88,18 @@ impl<'a, N: Copy> Inboxes<'a, N> {
             facts: &process.facts[id],
             place: *place as usize,
         })
+    }
+
+    /// Hints that the first rows at an address will soon be added to.
+    #[inline(always)]
+    pub fn fetch(&self, vectors: impl Vectors, to: Address) {
+        let Inbox { ranks: [earlier, later], density, .. } = &self.pool[to.place];
+        for rows in [earlier, later, density] {
+            let start = rows.as_ptr().cast::<u8>();
+            for offset in (0..size_of_val(&rows[..]).min(FETCHED_BYTES)).step_by(64) {
+                vectors.prefetch(start.wrapping_add(offset));
+            }
+        }
     }
 
     /// Exchanges the inbox of a node for the old one in `inbox`. False if there is nothing in it.

@@ -12,7 +12,7 @@ use super::process::{NEGLIGIBLE, Process};
 use crate::count::probabilities::network::{Kind, Node, Side, Term};
 use crate::count::probabilities::numbers::{Chance, Chances, Numbers, Volumes};
 use crate::count::probabilities::volumes::report;
-use crate::residues::vectorised;
+use crate::residues::{Vectors, vectorised};
 use crate::{Control, Result};
 
 pub struct Pass<'a, V: Volumes> {
@@ -67,7 +67,7 @@ impl<'a, V: Volumes> Pass<'a, V> {
                     }
                 }
             } else {
-                vectorised!(process.instructions, |_vectors| self.hand_down(id, &inbox))?;
+                vectorised!(process.instructions, |vectors| self.hand_down(vectors, id, &inbox))?;
             }
             for &term in if facts.may_hold(&self.marked) { network.terms(id) } else { &[] } {
                 if inside.holds(process, term.other, &self.marked) {
@@ -120,7 +120,12 @@ impl<'a, V: Volumes> Pass<'a, V> {
 
     /// Sends the marks that are outside a node on to the factors of its terms.
     #[inline(always)]
-    fn hand_down(&mut self, id: usize, inbox: &Inbox<Chance<V>>) -> Result<()> {
+    fn hand_down(
+        &mut self,
+        vectors: impl Vectors,
+        id: usize,
+        inbox: &Inbox<Chance<V>>,
+    ) -> Result<()> {
         let (process, network) = (self.process, self.process.network);
         let (node, facts, c) = (&network.nodes[id], &process.facts[id], process.numbers.chances());
         let side = if let Kind::Integral(ahead) = node.kind { ahead } else { Side::Later };
@@ -135,6 +140,9 @@ impl<'a, V: Volumes> Pass<'a, V> {
                 is_live.then(|| self.inboxes.address(process, factor)).transpose()
             };
             let addresses = [address(term.main)?, address(term.other)?];
+            for &to in addresses.iter().flatten() {
+                self.inboxes.fetch(vectors, to);
+            }
             self.addresses.push(addresses);
         }
         for passed in 0..node.indices() {
