@@ -51,6 +51,8 @@ CASES = {
     ),
     "B6": ("Boolean lattice, 6 atoms", lambda: generators.boolean(6)),
     "partitions": ("partition lattice of 5", lambda: partition_lattice(5)),
+    "standard": ("standard example, 300 + 300", lambda: generators.standard_example(300)),
+    "crown": ("crown, 300 + 300", lambda: generators.crown(300)),
     "box": ("grid, 4 x 4 x 8", lambda: generators.grid(4, 4, 8)),
     "weak": ("weak order of S5", lambda: weak_order(5)),
     "B7": ("Boolean lattice, 7 atoms", lambda: generators.boolean(7)),

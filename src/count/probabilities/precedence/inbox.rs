@@ -9,7 +9,7 @@ use crate::residues::Vectors;
 use crate::{Control, Result};
 
 /// Of each list in an inbox. Most of a pass goes to waiting for these.
-const FETCHED_BYTES: usize = 1024;
+const FETCHED_BYTES: usize = 2048;
 
 /// Each list is empty, or has equally many rows for each index of the node.
 pub struct Inbox<N> {
@@ -49,8 +49,38 @@ pub struct Inboxes<'a, N> {
     places: Vec<u32>,
     pool: Vec<Inbox<N>>,
     vacant: Vec<u32>,
+    lists: Lists<'a, N>,
     spare: [Vec<Row<N>>; 2],
     memory: Reservation<'a>,
+}
+
+/// Lists of rows that are not in use, by size. In one pile, all would grow as long as the longest.
+struct Lists<'a, N> {
+    /// Pile k has the capacity 2^k.
+    piles: [Vec<Vec<Row<N>>>; usize::BITS as usize],
+    memory: Reservation<'a>,
+}
+
+impl<N: Copy> Lists<'_, N> {
+    fn filled(&mut self, zero: N, len: usize) -> Result<Vec<Row<N>>> {
+        let capacity = len.next_power_of_two();
+        let mut rows = if let Some(rows) = self.piles[capacity.ilog2() as usize].pop() {
+            rows
+        } else {
+            self.memory.resize(self.memory.bytes() + capacity * size_of::<Row<N>>())?;
+            Vec::with_capacity(capacity)
+        };
+        rows.resize(len, [zero; MARKS]);
+        Ok(rows)
+    }
+
+    #[inline(always)]
+    fn take_back(&mut self, rows: &mut Vec<Row<N>>) {
+        if let Some(pile) = rows.capacity().checked_ilog2() {
+            rows.clear();
+            self.piles[pile as usize].push(std::mem::take(rows));
+        }
+    }
 }
 
 /// A node, and the place of its inbox.
@@ -65,7 +95,9 @@ impl<'a, N: Copy> Inboxes<'a, N> {
     pub fn new(nodes: usize, control: &'a Control<'a>) -> Result<Self> {
         let mut memory = control.reserve(0)?;
         let (places, pool) = (memory.filled(0, nodes)?, vec![Inbox::default()]);
-        Ok(Self { places, pool, vacant: Vec::new(), spare: Default::default(), memory })
+        let lists =
+            Lists { piles: std::array::from_fn(|_| Vec::new()), memory: control.reserve(0)? };
+        Ok(Self { places, pool, vacant: Vec::new(), lists, spare: Default::default(), memory })
     }
 
     #[inline(always)]
@@ -109,7 +141,9 @@ impl<'a, N: Copy> Inboxes<'a, N> {
         if place == 0 {
             return false;
         }
-        inbox.ranks.iter_mut().chain([&mut inbox.density]).for_each(Vec::clear);
+        for rows in inbox.ranks.iter_mut().chain([&mut inbox.density]) {
+            self.lists.take_back(rows);
+        }
         inbox.points = 0;
         std::mem::swap(inbox, &mut self.pool[place as usize]);
         self.vacant.push(place);
@@ -128,8 +162,7 @@ impl<'a, N: Copy> Inboxes<'a, N> {
         let rows = &mut self.pool[to.place].ranks[side as usize];
         let most = usize::from(to.facts.depths[side as usize]);
         if rows.is_empty() {
-            self.memory.grow(rows, to.node.indices() * (most + 1))?;
-            rows.resize(to.node.indices() * (most + 1), [zero; MARKS]);
+            *rows = self.lists.filled(zero, to.node.indices() * (most + 1))?;
         }
         Ok(&mut rows[index * (most + 1)..][..=most.min(to.node.count(side, index))])
     }
@@ -173,11 +206,10 @@ impl<'a, N: Copy> Inboxes<'a, N> {
     fn widen<C: Numbers<Number = N>>(&mut self, c: &C, to: Address, wanted: usize) -> Result<()> {
         let Inbox { density, points, .. } = &mut self.pool[to.place];
         let (old, len) = (std::mem::replace(points, wanted), to.node.indices() * wanted);
-        self.memory.grow(density, len - density.len())?;
-        density.resize(len, [C::ZERO; MARKS]);
+        let mut narrow = std::mem::replace(density, self.lists.filled(C::ZERO, len)?);
         let [rows, finer] = &mut self.spare;
-        for index in (0..to.node.indices()).rev().filter(|_| old > 0) {
-            density[index * old..][..old].clone_into(rows);
+        for index in (0..to.node.indices()).filter(|_| old > 0) {
+            narrow[index * old..][..old].clone_into(rows);
             while rows.len() < wanted {
                 finer.clear();
                 refine(c, rows, finer);
@@ -185,6 +217,7 @@ impl<'a, N: Copy> Inboxes<'a, N> {
             }
             density[index * wanted..][..wanted].copy_from_slice(rows);
         }
+        self.lists.take_back(&mut narrow);
         Ok(())
     }
 }
