@@ -23,6 +23,6 @@ pub mod symmetry;
 #[cfg(test)]
 mod tests;
 
-pub use self::estimate::{Estimate, PRODUCT_NANOSECONDS};
+pub use self::estimate::{Estimate, PRODUCT_NANOSECONDS, evenly};
 pub use self::planner::bound::primes_for;
 pub use self::planner::{Choice, Choices, Method, Plan, count, part};

@@ -15,7 +15,7 @@ use crate::count::levels::inner;
 use crate::count::levels::stored::{Entry, Layout, Made, Source, Task};
 use crate::count::part::{self, Route};
 use crate::count::recursion::Recursion;
-use crate::count::{Method, Plan};
+use crate::count::{Method, Plan, evenly};
 use crate::residues::{self, Field, Instructions, LANES, Lanes};
 
 /// A factor of the count that no formula gives.
@@ -23,7 +23,14 @@ use crate::residues::{self, Field, Instructions, LANES, Lanes};
 struct Part(part::Part);
 
 /// The fields of `ranktests.sweeps.levels.Recipe` that the planner chooses.
-type Choices = (bool, Vec<bool>, Vec<bool>, Vec<[u32; LANES]>);
+type Choices = (bool, Vec<bool>, Vec<bool>, Vec<Vec<u32>>);
+
+impl Part {
+    /// The primes of each stored sweep.
+    fn batch_len(&self) -> usize {
+        evenly(self.0.primes.len(), LANES)
+    }
+}
 
 #[pymethods]
 impl Part {
@@ -31,14 +38,14 @@ impl Part {
         Order(self.0.poset.clone())
     }
 
-    /// The route, and its states, seconds and bytes for a whole batch of primes.
+    /// The route, and its states, seconds and bytes for the primes of one stored sweep.
     fn estimate(&self) -> (String, f64, f64, f64) {
         let estimate = self.0.estimate;
         (
             self.0.route.method().name(),
             estimate.states,
             estimate.seconds,
-            estimate.bytes_with(LANES),
+            estimate.bytes_with(self.batch_len()),
         )
     }
 
@@ -53,7 +60,7 @@ impl Part {
     /// For a sweep with cubes of at most `cube_bytes`: the direction, the lazy and the inner
     /// elements, and the primes.
     fn choices(&self, cube_bytes: usize, job: &Bound<'_, PyAny>) -> PyResult<Choices> {
-        let part::Part { route, core, dual, bits, estimate, .. } = &self.0;
+        let part::Part { route, core, dual, primes, estimate, .. } = &self.0;
         run(job, |control| {
             let Route::Levels(lazy) = route else {
                 return Err(Error::Invalid("only the route 'levels' can be stored".into()));
@@ -64,7 +71,7 @@ impl Part {
                 *dual,
                 lazy.clone(),
                 inner,
-                residues::batches(*bits).iter().map(|batch| batch.0).collect(),
+                primes.chunks(self.batch_len()).map(Vec::from).collect(),
             ))
         })
     }
@@ -93,7 +100,7 @@ struct Request<'py> {
     covers: Vec<(usize, usize)>,
     lazy: Vec<bool>,
     inner: Vec<bool>,
-    primes: [u32; LANES],
+    primes: Vec<u32>,
     height: usize,
     layout: (u32, u32, usize),
     blocks: (usize, usize),
@@ -104,7 +111,7 @@ struct Request<'py> {
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 /// The records, the rows and the reach with their columns run together, the bytes that were read,
 /// and the residues of the count if this was the last level.
-type Reply<'py> = (Array<'py, u8>, Array<'py, i64>, Array<'py, i64>, usize, Option<[u32; LANES]>);
+type Reply<'py> = (Array<'py, u8>, Array<'py, i64>, Array<'py, i64>, usize, Option<Vec<u32>>);
 
 #[pyfunction]
 #[expect(clippy::needless_pass_by_value, reason = "PyO3 extracts owned values")]
@@ -128,7 +135,7 @@ fn make<'py>(
         Store::File(path) => Ok(Source::File(path)),
     });
     let sources = sources.collect::<PyResult<Vec<_>>>()?;
-    let Request { size, ref covers, ref lazy, ref inner, primes, height, cells, .. } = task;
+    let Request { size, ref covers, ref lazy, ref inner, ref primes, height, cells, .. } = task;
     let (shift, child_shift, child_count) = task.layout;
     let work = Task {
         height,
@@ -140,9 +147,9 @@ fn make<'py>(
     };
     let Made { rows, records, bytes_read, count } = run(job, |control| {
         let core = Core::new(&crate::Poset::new(size, covers)?);
-        let field = Field::new(Lanes(primes), size, Instructions::default());
+        let field = Field::new(residues::in_batches(primes)[0], size, Instructions::default());
         control.begin(cells);
-        work.run(&Recursion::new(&core, lazy), inner, &field, control)
+        work.run(&Recursion::new(&core, lazy), inner, (&field, primes.len()), control)
     })?;
     let (mut table, mut reach) = (Vec::new(), Vec::new());
     for row in rows {
@@ -151,7 +158,7 @@ fn make<'py>(
         let ranges = row.reach.iter().flat_map(|range| [row.number, *range.start(), *range.end()]);
         reach.extend(ranges.map(|value| value as i64));
     }
-    let (py, count) = (job.py(), count.map(|lanes| lanes.0));
+    let (py, count) = (job.py(), count.map(|lanes| lanes.0[..primes.len()].to_vec()));
     Ok((
         records.into_pyarray(py),
         table.into_pyarray(py),
@@ -164,13 +171,12 @@ fn make<'py>(
 /// The count with these residues.
 #[pyfunction]
 fn reconstruct(
-    primes: Vec<[u32; LANES]>,
-    residues: Vec<[u32; LANES]>,
+    primes: Vec<Vec<u32>>,
+    residues: Vec<Vec<u32>>,
     job: &Bound<'_, PyAny>,
 ) -> PyResult<BigUint> {
-    let [primes, residues] =
-        [primes, residues].map(|batches| batches.into_iter().map(Lanes).collect::<Vec<_>>());
-    run(job, |control| residues::reconstruct(&primes, &residues, control))
+    let [primes, residues] = [primes, residues].map(|batches| batches.concat());
+    run(job, |control| residues::reconstruct_singly(&primes, &residues, control))
 }
 
 /// The bytes that `job` may use.

@@ -24,7 +24,7 @@ use super::maker::Maker;
 use super::rules::Rules;
 use crate::control::Reservation;
 use crate::count::recursion::Recursion;
-use crate::residues::{Field, LANES, Lanes};
+use crate::residues::{Field, Lanes};
 use crate::{Control, Error, Result};
 
 /// The cache is cut back to the second share of the memory whenever it has grown to the first. The
@@ -94,12 +94,12 @@ impl Output<'_> {
 }
 
 impl Task<'_> {
-    /// Progress advances by one for each cell.
+    /// Works modulo the first so many `primes` of a batch. Progress advances by one for each cell.
     pub fn run(
         &self,
         recursion: &Recursion,
         is_inner: &[bool],
-        field: &Field,
+        (field, primes): (&Field, usize),
         control: &Control,
     ) -> Result<Made> {
         let (rules, fields) = (Rules::new(recursion, is_inner)?, std::slice::from_ref(field));
@@ -114,7 +114,7 @@ impl Task<'_> {
             let row = self.row(number, &block, &parts, rules.inner_words);
             let mut output = output.lock().expect("no task has panicked");
             if self.height == rules.outer.len() {
-                let volumes = weights.volumes(&block.last_coefficient(LANES), fields);
+                let volumes = weights.volumes(&block.last_coefficient(primes), fields);
                 output.made.count = Some(field.count_of(volumes[0]));
             }
             output.append(row, parts)
@@ -123,12 +123,12 @@ impl Task<'_> {
         if self.height == 0 {
             let ones = [field.one()];
             let first =
-                Maker::new(&cache, &rules, &weights, (fields, LANES)).first(&ones, control)?;
+                Maker::new(&cache, &rules, &weights, (fields, primes)).first(&ones, control)?;
             store(0, first, &mut Vec::new())?;
         } else {
             self.in_waves(&mut cache, control, |cache, next| {
                 let (mut maker, mut tail) =
-                    (Maker::new(cache, &rules, &weights, (fields, LANES)), Vec::new());
+                    (Maker::new(cache, &rules, &weights, (fields, primes)), Vec::new());
                 while let Some(number) = next() {
                     let block = maker.make(number, control).map_err(|error| (number, error))?;
                     store(number, block, &mut tail).map_err(|error| (number, error))?;
