@@ -166,13 +166,29 @@ fn any_number_of_primes_at_once_gives_the_same_count() {
     }
 }
 
-#[test]
-fn a_pass_that_runs_out_of_memory_is_repeated_with_fewer_primes() {
+/// The grid of 4 × 4 × 4.
+fn cube() -> Poset {
     let cells = |v: usize| [v % 4, v / 4 % 4, v / 16];
     let is_below = |&(a, b): &(usize, usize)| zip(cells(a), cells(b)).all(|(i, j)| i <= j);
     let pairs: Vec<_> =
         (0..64).flat_map(|b| (0..b).map(move |a| (a, b))).filter(is_below).collect();
-    let cube = Poset::new(64, &pairs).unwrap();
+    Poset::new(64, &pairs).unwrap()
+}
+
+#[test]
+fn a_circuit_that_runs_out_of_memory_gives_way_to_levels() {
+    let (cube, free) = (cube(), Control::default());
+    let tight = Control::new(Limits { max_memory: Some(2_000_000), ..Limits::default() }, None);
+    let split = || Plan::new(&cube, Method::Split, &free).unwrap();
+    assert!(matches!(split().count(Instructions::default(), &tight), Err(Error::Memory(_))));
+    let mut open = Plan::new(&cube, Method::Auto, &free).unwrap();
+    open.parts = split().parts;
+    assert_eq!(open.count(Instructions::default(), &tight), super::count(&cube, &free));
+}
+
+#[test]
+fn a_pass_that_runs_out_of_memory_is_repeated_with_fewer_primes() {
+    let cube = cube();
     let count = |bytes, may_narrow| {
         let limits = Limits { max_memory: Some(bytes), threads: Some(1), ..Limits::default() };
         let mut plan = Plan::new(&cube, Method::Levels, &Control::default()).unwrap();

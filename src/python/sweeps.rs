@@ -38,15 +38,12 @@ impl Part {
         Order(self.0.poset.clone())
     }
 
-    /// The route, and its states, seconds and bytes for the primes of one stored sweep.
+    /// The route, and its states, seconds and bytes. Those of `levels` are for the primes of one
+    /// stored sweep, and the others the least that will do.
     fn estimate(&self) -> (String, f64, f64, f64) {
-        let estimate = self.0.estimate;
-        (
-            self.0.route.method().name(),
-            estimate.states,
-            estimate.seconds,
-            estimate.bytes_with(self.batch_len()),
-        )
+        let (estimate, method) = (self.0.estimate, self.0.route.method());
+        let primes = if method == Method::Levels { self.batch_len() } else { 1 };
+        (method.name(), estimate.states, estimate.seconds, estimate.bytes_with(primes))
     }
 
     /// The count, or `None` if it runs out of memory and `may_fail`.

@@ -81,6 +81,15 @@ def test_a_count_past_its_memory_leaves_only_what_was_there(tmp_path, expected, 
     assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
 
 
+def test_split_takes_more_passes_rather_than_the_disk(tmp_path, heights):
+    sparse = random_dag(66, 3, 0)
+    limit = 0.9 * sparse.plan().memory
+    assert sparse.plan(max_memory=limit).route == "split"
+    count = sparse.count_linear_extensions(scratch=tmp_path, max_memory=limit)
+    assert count == sparse.dual().count_linear_extensions()
+    assert not heights()
+
+
 def test_a_count_that_fits_writes_nothing(tmp_path, expected, heights):
     assert POSET.count_linear_extensions(scratch=tmp_path / "new" / "folder") == expected
     assert not heights()

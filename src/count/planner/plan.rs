@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use super::method::Method;
-use super::part::Part;
+use super::part::{Part, Route};
 use super::structure;
 use crate::count::{formulas, intervals, small};
 use crate::factorials::{Factorials, product};
@@ -33,13 +33,21 @@ pub struct Plan {
     /// How the `known` factors were found.
     shortcut: Method,
     known: Vec<BigUint>,
+    /// Whether the caller has left the routes open.
+    may_switch: bool,
     pub parts: Vec<Part>,
 }
 
 impl Plan {
     pub fn new(poset: &Poset, method: Method, control: &Control) -> Result<Self> {
-        let done = |shortcut, known| Ok(Self { shortcut, known, parts: Vec::new() });
-        let whole = |part| Self { shortcut: method, known: Vec::new(), parts: vec![part] };
+        let done =
+            |shortcut, known| Ok(Self { shortcut, known, may_switch: false, parts: Vec::new() });
+        let whole = |part| Self {
+            shortcut: method,
+            known: Vec::new(),
+            may_switch: false,
+            parts: vec![part],
+        };
         if matches!(method, Method::Auto | Method::Small) || poset.is_empty() {
             if let Some(count) = small::count(poset) {
                 return done(Method::Small, vec![count.into()]);
@@ -109,7 +117,7 @@ impl Plan {
             }
         }
         known.push(shuffles.value());
-        Ok(Self { shortcut: Method::Modules, known, parts })
+        Ok(Self { shortcut: Method::Modules, known, may_switch: method == Method::Auto, parts })
     }
 
     /// The method for the costliest core, or the one that makes do without any.
@@ -127,7 +135,17 @@ impl Plan {
 
     pub fn count(mut self, instructions: Instructions, control: &Control) -> Result<BigUint> {
         for part in &self.parts {
-            self.known.push(part.count(instructions, control)?);
+            let mut count = part.count(instructions, control);
+            // The plan was too hopeful about the circuit, and `levels` has none.
+            if self.may_switch
+                && matches!((&part.route, &count), (Route::Split(_), Err(Error::Memory(_))))
+            {
+                let other = Part::new(&part.poset, Method::Levels, control)?;
+                if other.estimate.fits(control) {
+                    count = other.count(instructions, control);
+                }
+            }
+            self.known.push(count?);
         }
         Ok(product(&self.known))
     }
