@@ -60,7 +60,7 @@ pub fn volumes(
         while blocks.len() < count {
             let wave = blocks.len()..count.min(blocks.len() + wave_len);
             let new_maker = || Maker::new(&level, &rules, &weights, (fields, primes));
-            let threaded = wave.len() > SHORT_WAVE;
+            let threaded = wave.len() > 2;
             blocks.extend(
                 control.map_with(wave, threaded, new_maker, |maker, index| {
                     maker.make(index, control)
