@@ -87,7 +87,7 @@ impl Polynomial {
         self.shape = self.shape.integral(range);
         self.coefficients.resize(self.shape.len, Lanes::ZERO);
         vectorised!(field.instructions, |vectors| {
-            integrate(field.with(vectors), &mut self.coefficients, self.shape.len, self.shape.y, 1);
+            integrate(field.with(vectors), &mut self.coefficients, self.shape.y);
         });
         self
     }
@@ -149,25 +149,20 @@ fn add_long_convolution<V: Vectors>(m: Arithmetic<V>, sum: &mut [Lanes], a: &[La
     }
 }
 
-/// Turns g into its integral f over `[t, 1]`, whose leading monomial is x^(`len` − 1) y^`y`.
+/// Turns g into its integral f over `[t, 1]`. With len coefficients, the leading monomial of f is
+/// x^(len − 1) y^`y`.
 ///
 /// The equation −f′ = g says that (y + i) f[i] = g[i] + (len − i) f[i − 1].
 #[inline(always)]
-pub fn integrate<V: Vectors>(
-    m: Arithmetic<V>,
-    g: &mut [Lanes],
-    len: usize,
-    y: usize,
-    stride: usize,
-) {
-    let (reciprocals, integers) = (&m.reciprocals[y..y + len], &m.integers[1..len]);
+fn integrate<V: Vectors>(m: Arithmetic<V>, g: &mut [Lanes], y: usize) {
+    let (reciprocals, integers) = (&m.reciprocals[y..y + g.len()], &m.integers[1..g.len()]);
     let mut f = m.mul(g[0], reciprocals[0]);
     g[0] = f;
-    let mut at = 0;
-    for (&reciprocal, &k) in reciprocals[1..].iter().zip(integers.iter().rev()) {
-        at += stride;
+    for ((g, &reciprocal), &k) in
+        g[1..].iter_mut().zip(&reciprocals[1..]).zip(integers.iter().rev())
+    {
         // Grouped so that only one multiplication waits for the previous coefficient.
-        f = m.reduce(m.two_products(g[at], reciprocal, f, m.mul(k, reciprocal)));
-        g[at] = f;
+        f = m.reduce(m.two_products(*g, reciprocal, f, m.mul(k, reciprocal)));
+        *g = f;
     }
 }

@@ -173,7 +173,7 @@ fn reconstruct(
     job: &Bound<'_, PyAny>,
 ) -> PyResult<BigUint> {
     let [primes, residues] = [primes, residues].map(|batches| batches.concat());
-    run(job, |control| residues::reconstruct_singly(&primes, &residues, control))
+    run(job, |control| residues::reconstruct(&primes, &residues, control))
 }
 
 /// The bytes that `job` may use.

@@ -11,7 +11,7 @@ mod vectors;
 mod x86;
 
 pub use field::{Arithmetic, Field};
-pub use primes::{batches, in_batches, primes, reconstruct, reconstruct_singly};
+pub use primes::{batches, in_batches, primes, reconstruct};
 pub(crate) use vectors::vectorised;
 pub use vectors::{Instructions, Vectors};
 

@@ -25,7 +25,7 @@ pub fn append(packed: &mut Vec<u32>, numbers: &mut [Lanes], (batches, primes): (
 
 /// The first batch of each of the first `count` numbers.
 #[inline(always)]
-pub fn read(packed: &[u32], primes: usize, count: usize) -> impl ExactSizeIterator<Item = Lanes> {
+pub fn read(packed: &[u32], primes: usize, count: usize) -> impl Iterator<Item = Lanes> {
     (0..count).map(move |index| {
         let start = index * primes;
         Lanes(packed[start..start + LANES].try_into().expect("it is a batch"))

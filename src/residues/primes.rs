@@ -60,12 +60,7 @@ pub fn in_batches(primes: &[u32]) -> Vec<Lanes> {
 }
 
 /// The least non-negative integer with these residues.
-pub fn reconstruct(primes: &[Lanes], residues: &[Lanes], control: &Control) -> Result<BigUint> {
-    reconstruct_singly(bytemuck::cast_slice(primes), bytemuck::cast_slice(residues), control)
-}
-
-/// Like [`reconstruct`], for any number of primes.
-pub fn reconstruct_singly(primes: &[u32], residues: &[u32], control: &Control) -> Result<BigUint> {
+pub fn reconstruct(primes: &[u32], residues: &[u32], control: &Control) -> Result<BigUint> {
     let (mut value, mut product) = (BigUint::ZERO, BigUint::from(1u8));
     for (&p, &residue) in primes.iter().zip(residues) {
         control.check()?;
@@ -91,12 +86,14 @@ mod tests {
 
     #[test]
     fn numbers_at_each_boundary_are_recovered() {
-        for bits in (245..250).chain(493..498).chain([0, 1, 5000]) {
+        for bits in (245..250).chain(493..498).chain(28..33).chain([0, 1, 5000]) {
             let value: BigUint = BigUint::from(1u8) << bits;
-            let primes = batches(f64::from(bits));
-            let reduce = |batch: &Lanes| Lanes(batch.0.map(|p| (&value % p).to_u32().unwrap()));
-            let residues: Vec<_> = primes.iter().map(reduce).collect();
-            assert_eq!(reconstruct(&primes, &residues, &Control::default()), Ok(value));
+            let whole_batches = bytemuck::cast_slice(&batches(f64::from(bits))).to_vec();
+            for primes in [whole_batches, primes(f64::from(bits))] {
+                let residues: Vec<_> =
+                    primes.iter().map(|p| (&value % p).to_u32().unwrap()).collect();
+                assert_eq!(reconstruct(&primes, &residues, &Control::default()), Ok(value.clone()));
+            }
         }
     }
 }

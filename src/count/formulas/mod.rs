@@ -4,6 +4,7 @@ mod hooks;
 mod pfaffian;
 mod shape;
 
+use bytemuck::cast_slice;
 use num_bigint::BigUint;
 
 pub use self::hooks::hook_product;
@@ -67,8 +68,8 @@ impl Determinant {
         loop {
             let batches = residues::batches(bits + BITS_PER_BATCH * (tried - found.len()) as f64);
             if batches.len() == tried {
-                let (primes, residues): (Vec<_>, Vec<_>) = found.into_iter().unzip();
-                return residues::reconstruct(&primes, &residues, control);
+                let (primes, residues): (Vec<Lanes>, Vec<Lanes>) = found.into_iter().unzip();
+                return residues::reconstruct(cast_slice(&primes), cast_slice(&residues), control);
             }
             control.begin((batches.len() - tried) as u64);
             let results = control.map_with(batches[tried..].iter(), threaded, || (), attempt)?;

@@ -140,10 +140,7 @@ impl Part {
             })
         };
         match &self.route {
-            Route::Determinant(shape) => {
-                control.expect(self.primes.len().div_ceil(LANES) as u64);
-                shape.count(self.bits, instructions, control)
-            }
+            Route::Determinant(shape) => shape.count(self.bits, instructions, control),
             Route::Orbits(orbits) => {
                 control.expect(states as u64);
                 orbits.count(instructions, control)
@@ -224,7 +221,7 @@ impl Part {
                     at_once = evenly(self.primes.len(), at_once * 3 / 4);
                 }
                 counts => {
-                    return residues::reconstruct_singly(&self.primes, &counts?.concat(), control);
+                    return residues::reconstruct(&self.primes, &counts?.concat(), control);
                 }
             }
         }
